@@ -37,12 +37,13 @@ static int map_kernel(const gpu_limits *gpu, const char *kernel, mapping *map) {
   const int n = thread ? 4 : warp ? 20 : 64;
   layout shape = {.n = n, .m = n / 2, .hessian = HESSIAN_GENERAL, .order = n};
   shape.method = strstr(kernel, "scalar") ? BOPT_METHOD_ACTIVE_SET : BOPT_METHOD_IPM;
+  if (strstr(kernel, "nonlinear")) shape.method = BOPT_METHOD_SQP, shape.registers = 2 * n * n;
   lay_out(&shape, NULL, thread);
   *map = place_problems(thread ? BOPT_EXECUTOR_CUDA_THREAD
                         : warp ? BOPT_EXECUTOR_CUDA_WARP
                                : BOPT_EXECUTOR_CUDA_BLOCK,
                         &shape, gpu->block_shared_kib * 1024);
-  if (strstr(kernel, "_pass") || warp) return n;
+  if (strstr(kernel, "_pass") || warp || thread) return n;
   *map = (mapping){.block_size = strstr(kernel, "draw") || strstr(kernel, "scenarios")
                                      ? WARPS_IN_BLOCK * WARP_SIZE
                                      : MAX_BLOCK_SIZE};

@@ -14,14 +14,16 @@ target_include_directories(batchopt_internal SYSTEM INTERFACE ${RANDOM123_INCLUD
 target_link_libraries(batchopt_internal INTERFACE OpenMP::OpenMP_C m)
 
 add_library(batchopt_core OBJECT
-  api/form.c api/gpus.c api/layout.c api/method.c api/names.c api/plan.c api/self_test.c api/shapes.c
-  api/solve.c api/solver.c api/validate.c
-  cpu/blas.c cpu/blas_scalar.c cpu/blas_threads.c cpu/generate.c cpu/lapack.c cpu/queue.c
-  cpu/reference.c cpu/reference_scalar.c cpu/scenarios.c cpu/select.c cpu/watch.c
+  api/evaluate.c api/form.c api/gpus.c api/layout.c api/method.c api/names.c api/nlp.c api/plan.c
+  api/self_test.c api/shapes.c api/solve.c api/solver.c api/validate.c
+  cpu/blas.c cpu/blas_nonlinear.c cpu/blas_scalar.c cpu/blas_threads.c cpu/callbacks.c
+  cpu/generate.c cpu/lapack.c cpu/queue.c cpu/reference.c cpu/reference_nonlinear.c
+  cpu/reference_scalar.c cpu/scenarios.c cpu/select.c cpu/watch.c
   kkt/calls.c kkt/factor.c kkt/inertia.c kkt/solve.c kkt/system.c
+  model/build.c model/compile.c model/derivative.c model/graph.c
   sparse/basis_lu.c sparse/indexing.c sparse/lu.c sparse/ordering.c sparse/symbolic.c
-  sweep/family.c sweep/history.c sweep/line.c sweep/market.c sweep/portfolio.c sweep/resample.c
-  sweep/scenarios.c sweep/sharpe.c)
+  sweep/family.c sweep/history.c sweep/line.c sweep/market.c sweep/minima.c sweep/multistart.c
+  sweep/portfolio.c sweep/resample.c sweep/scenarios.c sweep/sharpe.c sweep/starts.c)
 target_link_libraries(batchopt_core PUBLIC batchopt_internal PkgConfig::OPENBLAS ${LAPACKE_LIBRARY}
                                            ${AMD_LIBRARY} ${CAMD_LIBRARY} ${KLU_LIBRARY})
 target_include_directories(batchopt_core SYSTEM PUBLIC ${SUITESPARSE_INCLUDE_DIR})
@@ -29,9 +31,10 @@ target_sources(batchopt_core INTERFACE $<TARGET_OBJECTS:batchopt_core>)
 
 # The lanes executor is compiled once for each instruction set, and chosen at run time.
 function(add_lanes name)
-  add_library(batchopt_${name} OBJECT cpu/lanes.c)
+  add_library(batchopt_${name} OBJECT cpu/lanes.c cpu/lanes_nonlinear.c)
   target_link_libraries(batchopt_${name} PRIVATE batchopt_internal)
-  target_compile_definitions(batchopt_${name} PRIVATE EXECUTOR=${name}_executor)
+  target_compile_definitions(batchopt_${name} PRIVATE EXECUTOR=${name}_executor
+                             NONLINEAR_EXECUTOR=${name}_nonlinear_executor)
   target_compile_options(batchopt_${name} PRIVATE -ffp-contract=fast ${ARGN})
   target_sources(batchopt_core INTERFACE $<TARGET_OBJECTS:batchopt_${name}>)
 endfunction()

@@ -5,6 +5,8 @@
 #include "family.h"
 #include "gpu.h"
 #include "kkt.h"
+#include "model.h"
+#include "nlp.h"
 #include "portfolio.h"
 #include "qp.h"
 #include "solver.h"

@@ -104,6 +104,8 @@ typedef struct bopt_result {
   double *working_set;
   int trace_records; /* for each problem */
   double *trace;     /* count x trace_records records; record i follows iteration i, or is NaN */
+  /* count each: at how many points a nonlinear problem's values and derivatives were needed. */
+  int32_t *evaluations, *derivative_evaluations;
 } bopt_result;
 #define BOPT_RESULT(...) BOPT_STRUCT(bopt_result, __VA_ARGS__)
 
@@ -137,7 +139,11 @@ typedef enum bopt_method {
   BOPT_METHOD_BLOCK_PIVOTING = 2, /* with the interior-point method for what it leaves */
   BOPT_METHOD_ACTIVE_SET = 3,
   BOPT_METHOD_SIMPLEX = 4,
-  BOPT_METHOD_GRADIENT_PROJECTION = 5
+  BOPT_METHOD_GRADIENT_PROJECTION = 5,
+  /* For nonlinear problems, which also take AUTO and IPM. */
+  BOPT_METHOD_SQP = 6,
+  BOPT_METHOD_SQP_LOCAL = 7,
+  BOPT_METHOD_SQP_TRUST = 8
 } bopt_method;
 
 /* How the active-set method leaves a start that violates the rows. */

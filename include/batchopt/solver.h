@@ -44,7 +44,12 @@ typedef enum bopt_status {
   BOPT_NUMERICAL_ERROR = 7,
   BOPT_INVALID_DATA = 8,
   BOPT_CANCELLED = 9,
-  BOPT_UNSUITED = 10
+  BOPT_UNSUITED = 10,
+  /* Of nonlinear problems alone. */
+  BOPT_LOCALLY_INFEASIBLE = 11,
+  BOPT_DIVERGED = 12,
+  BOPT_EVALUATION_ERROR = 13,
+  BOPT_SADDLE_POINT = 14
 } bopt_status;
 
 typedef enum bopt_device {

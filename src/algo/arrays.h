@@ -2,8 +2,9 @@
 #pragma once
 
 #include "family_shape.h"
+#include "job.h"
 
-enum { INPUT_COUNT = 11, OUTPUT_COUNT = 13 };
+enum { INPUT_COUNT = 11, OUTPUT_COUNT = 15, JOB_INPUT_COUNT = INPUT_COUNT + 3 };
 
 typedef struct {
   const char *name;
@@ -12,7 +13,7 @@ typedef struct {
 } input;
 
 typedef struct {
-  input item[INPUT_COUNT];
+  input item[JOB_INPUT_COUNT];
 } input_list;
 
 /* The values that a matrix has in its format. */
@@ -35,6 +36,17 @@ static inline input_list inputs_of(bopt_qp *qp) {
                        {"start_x", &qp->start_x, n},
                        {"start_y", &qp->start_y, m},
                        {"start_z", &qp->start_z, n}}};
+}
+
+/* Those of its qp, and then those of a nonlinear problem. */
+static inline input_list job_inputs(job *job) {
+  input_list list = inputs_of(&job->qp);
+  nlp_job *nlp = &job->nlp;
+  list.item[INPUT_COUNT] = (input){"parameters", &nlp->parameters, nlp->parameter_count};
+  list.item[INPUT_COUNT + 1] = (input){"the tape", &nlp->tape.data, nlp->tape.length};
+  list.item[INPUT_COUNT + 2] =
+      (input){"the box", &nlp->starts.box, BOX_COLUMNS * (int64_t)job->qp.n};
+  return list;
 }
 
 typedef struct {
@@ -60,7 +72,9 @@ static inline output_list outputs_of(const bopt_result *r, int64_t n, int64_t m)
                         {(char *)r->gap, number},
                         {(char *)r->dual_objective, number},
                         {(char *)r->working_set, (n + m) * number},
-                        {(char *)r->trace, r->trace_records * BOPT_TRACE_RECORD(n, m) * number}}};
+                        {(char *)r->trace, r->trace_records * BOPT_TRACE_RECORD(n, m) * number},
+                        {(char *)r->evaluations, integer},
+                        {(char *)r->derivative_evaluations, integer}}};
 }
 
 static inline void set_outputs(bopt_result *r, const output_list *list) {
@@ -78,6 +92,8 @@ static inline void set_outputs(bopt_result *r, const output_list *list) {
   r->dual_objective = (double *)o[10].data;
   r->working_set = (double *)o[11].data;
   r->trace = (double *)o[12].data;
+  r->evaluations = (int32_t *)o[13].data;
+  r->derivative_evaluations = (int32_t *)o[14].data;
 }
 
 /* The outputs from problem first on. */

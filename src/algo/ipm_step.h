@@ -168,8 +168,8 @@ FN void ipm_update(task *t) {
       free_change *= -diagonal[k];
       value[k] += only(without(running, equality), a * solution[k]);
     }
-    multiplier[k] =
-        pick(equality, multiplier[k] + only(running, b * free_change), dual[k] - dual[count + k]);
+    const real moved = pick(equality, multiplier[k] + b * free_change, dual[k] - dual[count + k]);
+    multiplier[k] = pick(running, moved, multiplier[k]);
   }
   team_sync();
   t->answer.iterations += only(running, splat(1));

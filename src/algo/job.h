@@ -1,6 +1,7 @@
 /* A validated batch as plain data: what the planner hands to any executor. */
 #pragma once
 
+#include "nlp_job.h"
 #include "pattern.h"
 
 #include <batchopt/qp.h>
@@ -70,6 +71,16 @@ typedef enum {
   BOX_LOWER,
   BOX_UPPER,
 
+  /* Of the nonlinear methods. They keep x and c(x) in VALUE, and the step in FACE_VALUE. */
+  SIZE,         /* N: of each variable and row */
+  TRIAL,        /* N: a point of the line search, and its c */
+  STEP_LIMIT,   /* 2N: LIMIT for the step */
+  CORRECTION,   /* n: of second order */
+  DEFICIT,      /* n: what H[j][j] lacks to dominate its row */
+  PREVIOUS,     /* 2n: the last x, and the gradient of the Lagrangian there */
+  QUASI_NEWTON, /* n x n */
+  REGISTERS,    /* of the tape, or room for the callbacks */
+
   /* N each. Their contents last within one step, or one refined solve. */
   SCRATCH_A,
   SCRATCH_B,
@@ -100,6 +111,8 @@ typedef struct layout {
   int h_entries, a_entries; /* of a pattern */
   int directions;           /* that refinement remembers */
   int offset[ARRAY_COUNT];
+  int registers; /* positive for a nonlinear problem alone */
+  bool quasi_newton;
   int matrix_cells, vector_cells; /* the sizes of the two regions */
 } layout;
 
@@ -115,10 +128,15 @@ typedef struct job {
   bool one_pass; /* the first pass leaves everything to the second */
   bool polish;
   bopt_entry entry;
+  nlp_job nlp;
 } job;
 
 /* These branch on each problem's numbers, so they run where real is a scalar. */
-static inline bool is_scalar_method(bopt_method method) { return method >= BOPT_METHOD_ACTIVE_SET; }
+static inline bool is_scalar_method(bopt_method method) {
+  return method >= BOPT_METHOD_ACTIVE_SET && method < BOPT_METHOD_SQP;
+}
+
+static inline bool is_nonlinear(const layout *shape) { return shape->registers > 0; }
 
 /* A macro, as the host and the device both ask. */
 #define HAS_START(qp) ((qp)->start_x.data || (qp)->start_y.data || (qp)->start_z.data)

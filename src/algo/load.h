@@ -162,6 +162,15 @@ FN mask load_sides(const task *t, bopt_array array, double sign, int first, int 
   return team_either(not_a_number);
 }
 
+FN mask load_limits(const task *t) {
+  const bopt_qp *qp = &t->job->qp;
+  const int n = qp->n, m = qp->m;
+  mask invalid = load_sides(t, qp->lower, 1, 0, n);
+  invalid |= load_sides(t, qp->row_lower, 1, n, m);
+  invalid |= load_sides(t, qp->upper, -1, n + m, n);
+  return invalid | load_sides(t, qp->row_upper, -1, 2 * n + m, m);
+}
+
 FN mask find_crossed_limits(const task *t) {
   const int count = constraints(t);
   const reals limit = at(t, LIMIT);
@@ -175,17 +184,14 @@ FN mask find_crossed_limits(const task *t) {
 
 FN void load_rest(task *t) {
   const bopt_qp *qp = &t->job->qp;
-  const int n = qp->n, m = qp->m;
+  const int n = qp->n;
   matrix_findings *found = &t->findings;
   if (!found->loaded || qp->A.stride) found->bad_rows = load_rows(t);
 
   mask invalid = found->bad_hessian | found->bad_rows;
   invalid |= load_matrix(t, qp->g, row_major(at(t, GRADIENT), 1, n, n));
   invalid |= load_matrix(t, qp->constant, row_major(at(t, GRADIENT) + n, 1, 1, 1));
-  invalid |= load_sides(t, qp->lower, 1, 0, n);
-  invalid |= load_sides(t, qp->row_lower, 1, n, m);
-  invalid |= load_sides(t, qp->upper, -1, n + m, n);
-  invalid |= load_sides(t, qp->row_upper, -1, 2 * n + m, m);
+  invalid |= load_limits(t);
   decide(t, invalid, BOPT_INVALID_DATA);
   decide(t, find_crossed_limits(t), BOPT_INFEASIBLE);
   decide(t, found->nonconvex, BOPT_NONCONVEX);

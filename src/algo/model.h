@@ -45,6 +45,7 @@ FN mask without(mask a, mask b) { return a & ~b; }
 FN mask opposite(mask a) { return without(everybody(), a); }
 FN real only(mask a, real value) { return pick(a, value, splat(0)); }
 FN real magnitude(real a) { return from_bits(bits_of(a) & 0x7fffffffffffffffULL); }
+FN mask is_finite(real a) { return magnitude(a) < INFINITE; }
 FN real clamp(real a, real low, real high) { return smaller(larger(a, low), high); }
 FN real team_min(real a) { return -team_max(-a); }
 FN mask team_either(mask a) { return team_max(only(a, splat(1))) > 0; }

@@ -42,6 +42,9 @@ FN void store_answer(const task *t) {
   if (TEAM_RANK == 0) {
     if (out->status) deliver_integer(&t->group, (int32_t *)out->status, answer->status);
     if (out->iterations) deliver_integer(&t->group, out->iterations, answer->iterations);
+    if (out->evaluations) deliver_integer(&t->group, out->evaluations, splat(0));
+    if (out->derivative_evaluations)
+      deliver_integer(&t->group, out->derivative_evaluations, splat(0));
   }
   team_sync();
 }

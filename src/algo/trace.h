@@ -21,19 +21,28 @@ FN void trace_number(const task *t, mask which, int field, real value) {
                 t->answer.iterations * (double)record_size(t) + (double)field, value);
 }
 
-/* p has its products. The working set is WORKING_SET. */
-BULK void trace_point(const task *t, mask which, bopt_phase phase, point p, real step) {
-  const point_sizes sizes = measure_point(t, p);
-  const real primal = primal_part(t, p, sizes).absolute, dual = dual_part(t, p, sizes).absolute;
+/* The working set is WORKING_SET. */
+FN void trace_record(const task *t, mask which, real phase, real objective, residuals r, real step,
+                     reals x) {
   const int n = variables(t);
   if (TEAM_RANK == 0) {
-    trace_number(t, which, BOPT_TRACE_PHASE, splat(phase));
-    trace_number(t, which, BOPT_TRACE_OBJECTIVE, objective_at(t, sizes));
-    trace_number(t, which, BOPT_TRACE_PRIMAL_RESIDUAL, primal);
-    trace_number(t, which, BOPT_TRACE_DUAL_RESIDUAL, dual);
+    trace_number(t, which, BOPT_TRACE_PHASE, phase);
+    trace_number(t, which, BOPT_TRACE_OBJECTIVE, objective);
+    trace_number(t, which, BOPT_TRACE_PRIMAL_RESIDUAL, r.primal);
+    trace_number(t, which, BOPT_TRACE_DUAL_RESIDUAL, r.dual);
     trace_number(t, which, BOPT_TRACE_STEP, step);
   }
-  EACH(j, n) trace_number(t, which, BOPT_TRACE_X + j, p.value[j]);
-  EACH(k, constraints(t)) trace_number(t, which, BOPT_TRACE_X + n + k, at(t, WORKING_SET)[k]);
+  EACH(j, n) trace_number(t, which, BOPT_TRACE_X + j, x[j]);
+  EACH(k, constraints(t)) {
+    trace_number(t, which, BOPT_TRACE_X + n + k, clamp(at(t, WORKING_SET)[k], splat(-1), splat(1)));
+  }
   team_sync();
+}
+
+/* p has its products. */
+BULK void trace_point(const task *t, mask which, bopt_phase phase, point p, real step) {
+  const point_sizes sizes = measure_point(t, p);
+  const residuals r = {primal_part(t, p, sizes).absolute, dual_part(t, p, sizes).absolute,
+                       splat(0)};
+  trace_record(t, which, splat(phase), objective_at(t, sizes), r, step, p.value);
 }

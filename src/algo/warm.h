@@ -3,8 +3,6 @@
 
 #include "face.h"
 
-FN mask is_finite(real a) { return magnitude(a) < INFINITE; }
-
 FN real start_entry(const task *t, bopt_array array, int index) {
   const source from = open_source(&t->group, array);
   return array.data ? fetch(&from, index) : splat(NAN);

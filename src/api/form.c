@@ -28,7 +28,9 @@ static bool is_diagonal(const bopt_qp *qp) {
 double estimated_seconds(const bopt_solver *solver, const layout *shape) {
   const double n = shape->n, m = shape->m, order = shape->order;
   if (shape->kkt_form != BOPT_KKT_SPARSE) {
-    return 1e-9 * (250 * (n + m) + 12 * n * m + 12 * order * order + order * order * (n + m) / 3);
+    const double one =
+        1e-9 * (250 * (n + m) + 12 * n * m + 12 * order * order + order * order * (n + m) / 3);
+    return is_nonlinear(shape) ? 4 * one + 1e-7 * shape->registers : one;
   }
   const analysis *a = &solver->analysis;
   const double entries = (double)a->pattern.factor_cells + shape->h_entries + shape->a_entries;

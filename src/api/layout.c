@@ -3,10 +3,31 @@
 /* An odd pitch spreads a column over all cache sets, and over all banks of shared memory. */
 static int pitch_for(int columns) { return columns | 1; }
 
+static int64_t nonlinear_cells(const layout *shape, array_name name) {
+  const int64_t n = shape->n, m = shape->m;
+  switch (name) {
+  case STEP_LIMIT: return 2 * (n + m);
+  case CORRECTION:
+  case DEFICIT: return n;
+  case PREVIOUS: return 2 * n;
+  case QUASI_NEWTON: return shape->quasi_newton ? n * shape->pitch : 0;
+  case REGISTERS: return shape->registers;
+  default: return n + m;
+  }
+}
+
+static bool is_unused(const layout *shape, array_name name) {
+  if (!is_nonlinear(shape)) return name >= SIZE && name <= REGISTERS;
+  if (name >= SLACK && name <= SLACK_RATE) return shape->method != BOPT_METHOD_IPM;
+  return name == ANSWER_X || name == ANSWER_MULTIPLIER || name == PULL;
+}
+
 static int64_t cells_of(const layout *shape, const sparse_pattern *pattern, array_name name,
                         int64_t panel_width) {
   const int64_t n = shape->n, m = shape->m, order = shape->order;
   const bool sparse = shape->kkt_form == BOPT_KKT_SPARSE;
+  if (is_unused(shape, name)) return 0;
+  if (name >= SIZE && name <= REGISTERS) return nonlinear_cells(shape, name);
   if (name >= MEMBERS && name <= BOX_UPPER)
     return is_scalar_method(shape->method) ? 2 * (n + m) : 0;
   const int64_t square = shape->method == BOPT_METHOD_ACTIVE_SET ? (n + 1) * ((n + 1) | 1) : 0;
@@ -18,7 +39,6 @@ static int64_t cells_of(const layout *shape, const sparse_pattern *pattern, arra
     return sparse ? shape->h_entries : n * shape->pitch;
   case ROWS: return sparse ? shape->a_entries : m * shape->pitch;
   case CURVATURE:
-
   case ANSWER_X:
   case PULL:
   case DUAL_RESIDUAL: return n;
@@ -43,8 +63,8 @@ static int64_t cells_of(const layout *shape, const sparse_pattern *pattern, arra
 bool lay_out(layout *shape, const sparse_pattern *pattern, int panel_width) {
   shape->pitch = pitch_for(shape->n);
   shape->factor_pitch = pitch_for(shape->order);
-  const bool refines =
-      shape->method == BOPT_METHOD_IPM || shape->method == BOPT_METHOD_BLOCK_PIVOTING;
+  const bool refines = !is_nonlinear(shape) && (shape->method == BOPT_METHOD_IPM ||
+                                                shape->method == BOPT_METHOD_BLOCK_PIVOTING);
   shape->directions = !refines ? 0 : shape->n + shape->m < 200 ? 2 : 10;
   int64_t cells[2] = {0, 0};
   for (array_name name = 0; name < ARRAY_COUNT; name++) {

@@ -11,6 +11,11 @@ static bool deserves_care(const bopt_solver *solver, const layout *shape) {
 
 static bopt_error check_fit(bopt_solver *solver, const bopt_qp *qp, bopt_method method,
                             bopt_executor executor) {
+  if (method >= BOPT_METHOD_SQP) {
+    return fail(solver, BOPT_ERROR_ARGUMENT,
+                "the %s method solves nonlinear problems, not QPs and LPs",
+                bopt_method_name(method));
+  }
   if (method == BOPT_METHOD_SIMPLEX && qp->H.data) {
     return fail(solver, BOPT_ERROR_ARGUMENT, "the simplex method solves LPs, and this is a QP");
   }
@@ -59,5 +64,36 @@ bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt
   const double moves = is_scalar_method(shape->method) ? 100.0 * (shape->n + shape->m) : 0;
   job->max_iterations =
       solver->max_iterations ? solver->max_iterations : (int)fmin(1000 + moves, INT32_MAX);
+  return BOPT_OK;
+}
+
+bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, bool on_gpu) {
+  const bopt_method method = solver->method ? solver->method : BOPT_METHOD_SQP;
+  const nlp_callbacks *callbacks = &job->nlp.callbacks;
+  if (method != BOPT_METHOD_IPM && method < BOPT_METHOD_SQP) {
+    return fail(solver, BOPT_ERROR_ARGUMENT, "the %s method solves no nonlinear problems",
+                bopt_method_name(method));
+  }
+  if (callbacks->values && on_gpu)
+    return fail(solver, BOPT_ERROR_ARGUMENT, "callbacks run on the CPU; a GPU needs a model");
+  if (solver->executor == BOPT_EXECUTOR_CUDA_BLOCK ||
+      solver->executor == BOPT_EXECUTOR_CUDA_LIBRARY) {
+    return fail(solver, BOPT_ERROR_ARGUMENT,
+                "nonlinear problems run on cuda-thread and cuda-warp, not on %s",
+                bopt_executor_name(solver->executor));
+  }
+  const bopt_hessian hessian = solver->nlp.hessian;
+  job->layout = (layout){.n = job->qp.n,
+                         .m = job->qp.m,
+                         .hessian = HESSIAN_GENERAL,
+                         .method = method,
+                         .kkt_form = BOPT_KKT_PRIMAL,
+                         .order = job->qp.n,
+                         .registers = job->layout.registers,
+                         .quasi_newton = hessian ? hessian == BOPT_HESSIAN_BFGS
+                                                 : callbacks->values && !callbacks->hessian};
+  job->nlp.options = solver->nlp;
+  job->tolerance = solver->tolerance;
+  job->max_iterations = solver->max_iterations ? solver->max_iterations : 1000;
   return BOPT_OK;
 }

@@ -6,3 +6,5 @@
 /* Fails if the method does not fit the batch or the executor. */
 bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt_executor executor,
                          bool on_gpu);
+/* The layout has its registers. */
+bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, bool on_gpu);

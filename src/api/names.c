@@ -22,6 +22,10 @@ const char *bopt_status_name(bopt_status status) {
       [BOPT_INVALID_DATA] = "invalid_data",
       [BOPT_CANCELLED] = "cancelled",
       [BOPT_UNSUITED] = "unsuited",
+      [BOPT_LOCALLY_INFEASIBLE] = "locally_infeasible",
+      [BOPT_DIVERGED] = "diverged",
+      [BOPT_EVALUATION_ERROR] = "evaluation_error",
+      [BOPT_SADDLE_POINT] = "saddle_point",
   };
   return NAME_IN(names, status);
 }
@@ -81,6 +85,9 @@ const char *bopt_method_name(bopt_method method) {
       [BOPT_METHOD_ACTIVE_SET] = "active-set",
       [BOPT_METHOD_SIMPLEX] = "simplex",
       [BOPT_METHOD_GRADIENT_PROJECTION] = "gradient-projection",
+      [BOPT_METHOD_SQP] = "sqp",
+      [BOPT_METHOD_SQP_LOCAL] = "sqp-local",
+      [BOPT_METHOD_SQP_TRUST] = "sqp-trust",
   };
   return NAME_IN(names, method);
 }
@@ -92,4 +99,22 @@ const char *bopt_entry_name(bopt_entry entry) {
       [BOPT_ENTRY_BIG_M_LINF] = "big-m-linf",
   };
   return NAME_IN(names, entry);
+}
+
+const char *bopt_hessian_name(bopt_hessian hessian) {
+  static const char *const names[] = {
+      [BOPT_HESSIAN_AUTO] = "auto", [BOPT_HESSIAN_EXACT] = "exact", [BOPT_HESSIAN_BFGS] = "bfgs"};
+  return NAME_IN(names, hessian);
+}
+
+const char *bopt_penalty_rule_name(bopt_penalty_rule rule) {
+  static const char *const names[] = {
+      [BOPT_PENALTY_MULTIPLIERS] = "multipliers", [BOPT_PENALTY_MODEL] = "model"};
+  return NAME_IN(names, rule);
+}
+
+const char *bopt_sampling_name(bopt_sampling sampling) {
+  static const char *const names[] = {
+      [BOPT_SAMPLING_LOW_DISCREPANCY] = "low-discrepancy", [BOPT_SAMPLING_UNIFORM] = "uniform"};
+  return NAME_IN(names, sampling);
 }

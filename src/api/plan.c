@@ -28,7 +28,7 @@ static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, b
     const bool reference = solver->device == BOPT_DEVICE_REFERENCE;
     plan->executor = reference ? BOPT_EXECUTOR_REFERENCE : best_cpu_executor(job, sweep_count);
   }
-  const cpu_executor *executor = find_method_executor(plan->executor, plan->method);
+  const cpu_executor *executor = find_method_executor(plan->executor, &job->layout);
   if (!executor) {
     return fail(solver, BOPT_ERROR_NO_DEVICE, "this processor cannot run the %s executor",
                 bopt_executor_name(plan->executor));
@@ -56,6 +56,10 @@ static bool is_worth_a_gpu(const bopt_solver *solver, const layout *shape, int64
 static bopt_executor team_for(const layout *shape, int64_t count) {
   const int constraints = shape->n + shape->m;
   if (is_scalar_method(shape->method)) return BOPT_EXECUTOR_CUDA_WARP;
+  if (is_nonlinear(shape)) {
+    return constraints <= 16 && shape->registers <= 500 ? BOPT_EXECUTOR_CUDA_THREAD
+                                                        : BOPT_EXECUTOR_CUDA_WARP;
+  }
   if (shape->kkt_form == BOPT_KKT_SPARSE) {
     return count >= THREADS_TO_FILL_A_GPU ? BOPT_EXECUTOR_CUDA_THREAD : BOPT_EXECUTOR_CUDA_LIBRARY;
   }
@@ -72,6 +76,7 @@ bopt_device wanted_device(const bopt_solver *solver) {
 static bopt_error find_gpus(bopt_solver *solver, const job *job, int64_t sweep_count,
                             route *route) {
   const bopt_device device = wanted_device(solver);
+  if (job->nlp.callbacks.values) return BOPT_OK;
   if (job->qp.memory == BOPT_MEMORY_CUDA || job->result.memory == BOPT_MEMORY_CUDA) {
     if (device != BOPT_DEVICE_AUTO && device != BOPT_DEVICE_CUDA) {
       return fail(solver, BOPT_ERROR_ARGUMENT, "the CPU cannot solve from BOPT_MEMORY_CUDA");
@@ -108,7 +113,9 @@ static bopt_error plan_gpu(bopt_solver *solver, job *job, int64_t sweep_count, r
 bopt_error make_plan(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
   const bool on_gpu =
       wanted_device(solver) == BOPT_DEVICE_CUDA || job->qp.memory || job->result.memory;
-  TRY(choose_method(solver, job, solver->method, solver->executor, on_gpu));
+  TRY(is_nonlinear(&job->layout)
+          ? choose_nonlinear_method(solver, job, on_gpu)
+          : choose_method(solver, job, solver->method, solver->executor, on_gpu));
   const layout *shape = &job->layout;
 
   route->gpus = 0;
@@ -124,14 +131,18 @@ bopt_error make_plan(bopt_solver *solver, job *job, int64_t sweep_count, route *
   return plan_gpu(solver, job, sweep_count, route);
 }
 
-bopt_error bopt_plan_qp(bopt_solver *solver, const bopt_qp *qp, bopt_plan *plan) {
-  job job = {0};
+bopt_error export_plan(bopt_solver *solver, job *job, bopt_plan *plan) {
   route made;
-  TRY(import_qp(solver, qp, &job.qp));
   TRY(IMPORT(solver, bopt_plan, method, plan, &made.plan));
-  TRY(make_plan(solver, &job, job.qp.count, &made));
+  TRY(make_plan(solver, job, job->qp.count, &made));
   export_struct(&made.plan, sizeof made.plan, plan);
   return BOPT_OK;
+}
+
+bopt_error bopt_plan_qp(bopt_solver *solver, const bopt_qp *qp, bopt_plan *plan) {
+  job job = {0};
+  TRY(import_qp(solver, qp, &job.qp));
+  return export_plan(solver, &job, plan);
 }
 
 const char *bopt_plan_text(const bopt_plan *plan, char *text, size_t size) {

@@ -13,6 +13,9 @@ typedef struct {
 /* Completes a job whose qp and result are set. It is one part of sweep_count problems. */
 bopt_error make_plan(bopt_solver *solver, job *job, int64_t sweep_count, route *route);
 
+/* The same, into the caller's struct. */
+bopt_error export_plan(bopt_solver *solver, job *job, bopt_plan *plan);
+
 static inline bool is_cuda(bopt_executor e) {
   return e >= BOPT_EXECUTOR_CUDA_THREAD && e <= BOPT_EXECUTOR_CUDA_LIBRARY;
 }

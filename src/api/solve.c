@@ -16,25 +16,28 @@ bopt_error solve_on_gpus(bopt_solver *solver, const job *job, const family_range
   return BOPT_OK;
 }
 
-bopt_error solve_batch(bopt_solver *solver, const bopt_qp *qp, const bopt_result *result,
-                       int64_t sweep_count, watch *watch) {
-  job job = {.qp = *qp, .result = *result};
+bopt_error solve_job(bopt_solver *solver, job *job, int64_t sweep_count, watch *watch) {
   route route;
   for (;;) {
-    TRY(make_plan(solver, &job, sweep_count, &route));
-    if (qp->count == 0) return BOPT_OK;
+    TRY(make_plan(solver, job, sweep_count, &route));
+    if (job->qp.count == 0) return BOPT_OK;
     if (!route.gpus) break;
-    TRY(solve_on_gpus(solver, &job, NULL, &route, watch));
+    TRY(solve_on_gpus(solver, job, NULL, &route, watch));
     if (route.gpus) return BOPT_OK;
   }
   const bopt_plan plan = route.plan;
   const size_t thread_bytes = (size_t)plan.workspace_bytes;
   TRY(reserve(solver, &solver->workspace, plan.threads, thread_bytes));
-  solve_on_cpu(find_method_executor(plan.executor, plan.method), &job, plan.threads,
+  solve_on_cpu(find_method_executor(plan.executor, &job->layout), job, plan.threads,
                solver->workspace.data, thread_bytes, watch);
   if (atomic_load(&watch->out_of_memory))
     return fail(solver, BOPT_ERROR_MEMORY, "out of memory for a sparse basis");
   return BOPT_OK;
+}
+
+bopt_error solve_batch(bopt_solver *solver, const bopt_qp *qp, const bopt_result *result,
+                       int64_t sweep_count, watch *watch) {
+  return solve_job(solver, &(job){.qp = *qp, .result = *result}, sweep_count, watch);
 }
 
 bopt_error bopt_solve_qp(bopt_solver *solver, const bopt_qp *qp, const bopt_result *result) {

@@ -13,6 +13,7 @@ bopt_solver *bopt_create(void) {
   solver->tolerance = 1e-8;
   solver->time_limit = INFINITY;
   solver->polish = true;
+  solver->nlp = (nlp_options){.armijo = 1e-4, .backtracking = 0.5, .radius = 1};
   solver->gpu = BOPT_ALL_GPUS;
   return solver;
 }
@@ -126,8 +127,7 @@ bopt_error bopt_set_kkt_form(bopt_solver *solver, bopt_kkt_form form) {
 }
 
 bopt_error bopt_set_method(bopt_solver *solver, bopt_method method) {
-  TRY(check_option(solver, "the bopt_method", method, BOPT_METHOD_AUTO,
-                   BOPT_METHOD_GRADIENT_PROJECTION));
+  TRY(check_option(solver, "the bopt_method", method, BOPT_METHOD_AUTO, BOPT_METHOD_SQP_TRUST));
   solver->method = method;
   return BOPT_OK;
 }

@@ -26,6 +26,7 @@ struct bopt_solver {
   bopt_method method;
   bopt_entry entry;
   bool polish;
+  nlp_options nlp;
   bopt_progress *progress;
   void *progress_context;
   int gpu;

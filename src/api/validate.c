@@ -130,7 +130,7 @@ bopt_error import_qp(bopt_solver *solver, const bopt_qp *from, bopt_qp *qp) {
 
 bopt_error import_result(bopt_solver *solver, const bopt_result *from, const bopt_qp *traced,
                          bopt_result *result) {
-  TRY(IMPORT(solver, bopt_result, trace, from, result));
+  TRY(IMPORT(solver, bopt_result, derivative_evaluations, from, result));
   TRY(check_memory(solver, "bopt_result", result->memory));
   if (!result->trace) result->trace_records = 0;
   if (!result->trace) return BOPT_OK;

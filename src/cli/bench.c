@@ -51,7 +51,7 @@ static void choose_contenders(const options *o, bopt_solver *solver, race *r) {
   if (compares_methods(o)) {
     const bopt_method unfit =
         r->family.kind == BOPT_FAMILY_LP ? BOPT_METHOD_GRADIENT_PROJECTION : BOPT_METHOD_SIMPLEX;
-    for (bopt_method m = BOPT_METHOD_IPM; bopt_method_name(m); m++) {
+    for (bopt_method m = BOPT_METHOD_IPM; m < BOPT_METHOD_SQP; m++) {
       if (m != unfit) enter(r, (contender){.method = m, .threads = threads});
     }
     return;

@@ -2,8 +2,8 @@
 #include "commands.h"
 #include "output.h"
 #include "plot.h"
+#include "settings.h"
 
-#include <math.h>
 #include <string.h>
 
 typedef struct {
@@ -15,7 +15,10 @@ typedef struct {
 #define MARKET "(--prices FILE | --returns FILE | --mean FILE --cov FILE | --orlib FILE) "
 
 static const command commands[] = {
-    {"solve", "FILE... ", "Solves the QPs and LPs in MPS or QPS files.", SOLVE, run_solve},
+    {"solve", "FILE... ", "Solves the problems in .mps, .qps, .nl and .mod files.", SOLVE,
+     run_solve},
+    {"multistart", "MODEL ", "Lists the local minima that many starts lead to.", MULTISTART,
+     run_multistart},
     {"frontier", MARKET, "Finds the portfolios of least variance for their return.", FRONTIER,
      run_frontier},
     {"resample", MARKET, "Averages the frontiers of markets drawn like the given one.", RESAMPLE,
@@ -33,7 +36,9 @@ static void print_overview(FILE *out) {
   for (int i = 0; i < COMMAND_COUNT; i++) {
     fprintf(out, "  %-10s %s\n", commands[i].name, commands[i].summary);
   }
-  fputs("\nSee batchopt COMMAND --help for its options, and batchopt --version.\n", out);
+  fputs("\nSee batchopt COMMAND --help for its options, and batchopt --version.\n"
+        "As a solver for AMPL or Pyomo: batchopt MODEL.nl -AMPL [KEY=VALUE...]\n",
+        out);
 }
 
 static void print_help(const command *c) {
@@ -43,59 +48,15 @@ static void print_help(const command *c) {
   print_options(EVERY_COMMAND, stdout);
 }
 
-static bool choose_device(bopt_solver *solver, const char *name) {
-  for (bopt_device d = 0; bopt_device_name(d); d++) {
-    if (!strcmp(name, bopt_device_name(d))) return succeeded(solver, bopt_set_device(solver, d));
-  }
-  return complain("--device is auto, cpu, cuda or reference, not \"%s\"", name);
-}
-
-static bool choose_executor(bopt_solver *solver, const char *name) {
-  char all[256] = "";
-  for (bopt_executor e = 0; bopt_executor_name(e); e++) {
-    const char *known = bopt_executor_name(e);
-    if (!strcmp(name, known)) return succeeded(solver, bopt_set_executor(solver, e));
-    snprintf(all + strlen(all), sizeof all - strlen(all), "%s, ", known);
-  }
-  return complain("--executor is one of %snot \"%s\"", all, name);
-}
-
-/* solve and bench each have more names, which they look at themselves. */
-static bool choose_method(bopt_solver *solver, const char *name, command_id id) {
-  for (bopt_method m = 0; bopt_method_name(m); m++) {
-    if (!strcmp(name, bopt_method_name(m))) return succeeded(solver, bopt_set_method(solver, m));
-  }
-  for (bopt_kkt_method k = 0; id == SOLVE && bopt_kkt_method_name(k); k++) {
-    if (!strcmp(name, bopt_kkt_method_name(k))) return true;
-  }
-  return (id == BENCH && !strcmp(name, "all")) || complain("\"%s\" is no method; see --help", name);
-}
-
-static bool choose_entry(bopt_solver *solver, const char *name) {
-  for (bopt_entry e = 0; bopt_entry_name(e); e++) {
-    if (!strcmp(name, bopt_entry_name(e))) return succeeded(solver, bopt_set_entry(solver, e));
-  }
-  return complain("--entry is phase-one, big-m-l1 or big-m-linf, not \"%s\"", name);
-}
-
-static bool configure(bopt_solver *s, const options *o, command_id id) {
-  bopt_set_polish(s, !o->no_polish);
-  if (o->device && o->executor) return complain("give --device or --executor, not both");
-  return (!o->device || choose_device(s, o->device)) &&
-         (!o->executor || choose_executor(s, o->executor)) &&
-         (!o->method || choose_method(s, o->method, id)) &&
-         (!o->entry || choose_entry(s, o->entry)) &&
-         (o->threads < 0 || succeeded(s, bopt_set_threads(s, (int)o->threads))) &&
-         (isnan(o->tol) || succeeded(s, bopt_set_tolerance(s, o->tol))) &&
-         (isnan(o->time_limit) || succeeded(s, bopt_set_time_limit(s, o->time_limit))) &&
-         (o->max_iterations < 0 ||
-          succeeded(s, bopt_set_max_iterations(s, (int)o->max_iterations)));
-}
-
 static bool check_combinations(const options *o) {
-  const char *beside = o->plot ? o->plot : o->trace;
-  if (beside && o->out && !strcmp(beside, o->out))
-    return complain("--out and %s name the same file", o->plot ? "--plot" : "--trace");
+  const char *const files[] = {o->out, o->plot, o->trace}, *const names[] = {"--out", "--plot",
+                                                                             "--trace"};
+  for (int i = 1; i < 3; i++) {
+    for (int j = 0; j < i; j++) {
+      if (files[i] && files[j] && !strcmp(files[i], files[j]))
+        return complain("%s and %s name the same file", names[j], names[i]);
+    }
+  }
   if (o->entry && (!o->method || strcmp(o->method, "active-set") != 0))
     return complain("--entry is for --method active-set");
   return !o->plot || check_plot_path(o->plot);
@@ -108,21 +69,23 @@ static exit_status run(const command *c, int count, char **arguments) {
     print_help(c);
     return ALL_DEFINITE;
   }
-  if (c->id == SOLVE && o.file_count == 0) {
+  if (c->id & MODELS && o.file_count == 0) {
     print_complaint("name a file to solve");
     return BAD_INPUT;
   }
-  if (c->id != SOLVE && o.file_count > 0) {
-    print_complaint("unexpected argument \"%s\"; see --help", o.files[0]);
+  const int most_files = c->id == SOLVE ? count : c->id == MULTISTART;
+  if (o.file_count > most_files) {
+    print_complaint("unexpected argument \"%s\"; see --help", o.files[most_files]);
     return BAD_INPUT;
   }
   if (!check_combinations(&o)) return BAD_INPUT;
   exit_status status = BAD_INPUT;
-  progress_line progress = {.unit = c->id == RESAMPLE ? "scenarios" : NULL};
+  progress_line progress = {.unit = c->id == RESAMPLE     ? "scenarios"
+                                    : c->id == MULTISTART ? "starts"
+                                                          : NULL};
   output out;
-  bopt_solver *solver = bopt_create();
-  if ((solver || complain("out of memory")) && configure(solver, &o, c->id) &&
-      output_open(&out, o.out)) {
+  bopt_solver *solver = create_solver(&o, c->id);
+  if (solver && output_open(&out, o.out)) {
     if (is_terminal(stderr)) bopt_set_progress(solver, show_progress, &progress);
     status = c->run(&o, solver, out.stream);
     if (!output_close(&out, status != BAD_INPUT)) status = BAD_INPUT;
@@ -144,7 +107,9 @@ static int find_command(int argc, char **argv, const command **found) {
 
 int main(int argc, char **argv) {
   const char *first = argc > 1 ? argv[1] : "";
-  if (!strcmp(first, "--version")) return printf("batchopt %s\n", bopt_version()) < 0;
+  if (argc > 2 && !strcmp(argv[2], "-AMPL")) return (int)run_for_ampl(first, argc - 3, argv + 3);
+  if (!strcmp(first, "--version") || !strcmp(first, "-v"))
+    return printf("batchopt %s\n", bopt_version()) < 0;
   if (!strcmp(first, "--help") || !strcmp(first, "-h") || !strcmp(first, "help")) {
     print_overview(stdout);
     return ALL_DEFINITE;

@@ -62,24 +62,47 @@ static const option known[] = {
      "that each draws (as many as the input has, or 250)", 2, 100000000},
     {"--bootstrap", "", RESAMPLE, SWITCH, AT(bootstrap),
      "draw the input's own periods, not normal returns", 0, 0},
-    {"--plot", "FILE", PORTFOLIOS, TEXT, AT(plot), "draw a picture, as .svg or .png", 0, 0},
+    {"--plot", "FILE", PORTFOLIOS | MODELS, TEXT, AT(plot), "draw a picture, as .svg or .png", 0,
+     0},
+
+    {"--starts", "N", MULTISTART, INTEGER, AT(starts),
+     "of which the first is the model's own (256)", 1, 1LL << 50},
+    {"--box", "LOW,HIGH", MULTISTART, TEXT, AT(box), "where every variable starts (its bounds)", 0,
+     0},
+    {"--sampling", "NAME", MULTISTART, TEXT, AT(sampling), "uniform (low-discrepancy)", 0, 0},
+    {"--start-list", "FILE", MULTISTART, TEXT, AT(start_list),
+     "your own starts, one a line, as CSV", 0, 0},
+    {"--minima", "N", MULTISTART, INTEGER, AT(minima), "the most to list (1000)", 1, 1 << 20},
 
     {"--family", "NAME", BENCH, TEXT, AT(family),
      "qp-ineq, qp-eq-box, lp, qp-shared, portfolio (each); recycle, crossover", 0, 0},
     {"--size", "N", BENCH, INTEGER, AT(size), "variables (4, 10 and 30)", 1, 10000000},
     {"--count", "N", BENCH, INTEGER, AT(count), "problems (fewer as they grow)", 1, 1LL << 50},
-    {"--seed", "S", BENCH | RESAMPLE, INTEGER, AT(seed), "of the random numbers (1)", 0, INT64_MAX},
+    {"--seed", "S", BENCH | RESAMPLE | MULTISTART, INTEGER, AT(seed), "of the random numbers (1)",
+     0, INT64_MAX},
     {"--compare", "", BENCH, SWITCH, AT(compare), "time every executor side by side", 0, 0},
     {"--method", "NAME", SOLVE | BENCH | FRONTIER, TEXT, AT(method),
      "ipm, block-pivoting, active-set, simplex, gradient-projection (auto)", 0, 0},
+    {"--method", "NAME", MODELS, TEXT, AT(method),
+     "for nonlinear models: sqp-local, sqp-trust, ipm (sqp)", 0, 0},
+    {"--hessian", "NAME", MODELS, TEXT, AT(hessian), "of a nonlinear model: bfgs (exact)", 0, 0},
+    {"--penalty-rule", "NAME", MODELS, TEXT, AT(penalty_rule), "of sqp: model (multipliers)", 0, 0},
+    {"--first-penalty", "C", MODELS, NUMBER, AT(first_penalty),
+     "relative to the gradient (as the rule has it)", 0, 0},
+    {"--armijo", "A", MODELS, NUMBER, AT(armijo),
+     "the share of the predicted decrease to attain (1e-4)", 0, 0},
+    {"--backtracking", "B", MODELS, NUMBER, AT(backtracking),
+     "what a rejected step is multiplied by (0.5)", 0, 0},
+    {"--trust-radius", "R", MODELS, NUMBER, AT(trust_radius),
+     "the first, relative to each variable (1)", 0, 0},
     {"--entry", "NAME", SOLVE, TEXT, AT(entry), "of active-set: big-m-l1, big-m-linf (phase-one)",
      0, 0},
     {"--no-polish", "", SOLVE | BENCH | FRONTIER, SWITCH, AT(no_polish),
      "leave interior points as they end", 0, 0},
     {"--trace", "FILE", SOLVE, TEXT, AT(trace), "write the iterates there, as CSV", 0, 0},
-    {"--maximize", "", SOLVE, SWITCH, AT(maximize), "whatever the file says", 0, 0},
-    {"--relax", "", SOLVE, SWITCH, AT(relax), "take integer variables as continuous", 0, 0},
-    {"--json", "", BENCH | SOLVE, SWITCH, AT(json), "one JSON object a line", 0, 0},
+    {"--maximize", "", MODELS, SWITCH, AT(maximize), "whatever the file says", 0, 0},
+    {"--relax", "", MODELS, SWITCH, AT(relax), "take integer variables as continuous", 0, 0},
+    {"--json", "", BENCH | MODELS, SWITCH, AT(json), "one JSON object a line", 0, 0},
 
     {"--device", "NAME", EVERY_COMMAND, TEXT, AT(device), "auto, cpu, cuda or reference", 0, 0},
     {"--executor", "NAME", EVERY_COMMAND, TEXT, AT(executor), "force one of the executors", 0, 0},
@@ -145,6 +168,11 @@ static const option *find_option(command_id command, const char *argument) {
     if (k->commands & command && !strncmp(k->name, argument, length) && !k->name[length]) return k;
   }
   return NULL;
+}
+
+bool is_switch(const char *name) {
+  const option *k = find_option(EVERY_COMMAND, name);
+  return k && k->kind == SWITCH;
 }
 
 bool parse_options(command_id command, int count, char **arguments, options *o) {

@@ -107,6 +107,10 @@ void print_text_cell(FILE *out, const char *text, const char *suffix) {
   if (quoted) fputc('"', out);
 }
 
+bool add_array(cJSON *object, const char *name, const double *values, int count) {
+  return cJSON_AddItemToObject(object, name, cJSON_CreateDoubleArray(values, count));
+}
+
 bool print_json(FILE *out, cJSON *object, bool complete) {
   char *line = complete ? cJSON_PrintUnformatted(object) : NULL;
   cJSON_Delete(object);

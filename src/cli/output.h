@@ -22,5 +22,6 @@ bool is_terminal(FILE *stream);
 void print_exactly(FILE *out, double value);
 /* A CSV cell that no spreadsheet takes for a formula. The suffix needs no quotes. */
 void print_text_cell(FILE *out, const char *text, const char *suffix);
+bool add_array(cJSON *object, const char *name, const double *values, int count);
 /* Prints the object on one line and deletes it. It is not complete if memory ran out on the way. */
 bool print_json(FILE *out, cJSON *object, bool complete);

@@ -22,6 +22,9 @@ extern const cpu_executor reference_executor, lanes_executor, avx2_executor, avx
     blas_executor;
 /* For is_scalar_method. */
 extern const cpu_executor reference_scalar_executor, blas_scalar_executor;
+/* For is_nonlinear. */
+extern const cpu_executor reference_nonlinear_executor, lanes_nonlinear_executor,
+    avx2_nonlinear_executor, avx512_nonlinear_executor, blas_nonlinear_executor;
 /* For a path_job, on one thread. */
 extern const cpu_executor path_executor;
 
@@ -29,8 +32,8 @@ extern const algebra_functions lapack_algebra;
 
 /* NULL when this processor or build lacks it. */
 const cpu_executor *find_cpu_executor(bopt_executor id);
-/* For an executor that offers the method. */
-const cpu_executor *find_method_executor(bopt_executor id, bopt_method method);
+/* For an executor that offers the layout's method. */
+const cpu_executor *find_method_executor(bopt_executor id, const layout *shape);
 bopt_executor widest_cpu_executor(void);
 
 /* workspace holds thread_bytes for each thread, aligned for the executor's lanes. */

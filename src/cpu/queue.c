@@ -52,6 +52,14 @@ bool next_group(worker *w, problem_group *next) {
   return true;
 }
 
+bool next_problem(worker *w, int64_t *index) {
+  if (w->next == w->end && w->end < w->queue->count) claim_portion(w);
+  if (w->next == w->end) return false;
+  *index = w->next++;
+  w->finished++;
+  return true;
+}
+
 void defer_problem(worker *w, int64_t index, double iterations) {
   w->deferred_index[w->deferred] = index;
   w->deferred_iterations[w->deferred] = iterations;
@@ -85,6 +93,7 @@ void solve_on_cpu(const cpu_executor *executor, const job *job, int threads, cha
     worker w = {.queue = &q, .reports = thread == 0};
     atomic_fetch_add(&q.busy_threads, 1);
     executor->work(job, &w, workspace + (size_t)thread * thread_bytes);
+    atomic_fetch_add(&watch->finished, w.finished);
     atomic_fetch_sub(&q.busy_threads, 1);
     /* The caller may still want to cancel what the other threads have. */
     while (w.reports && watch->callback && atomic_load(&q.busy_threads) > 0) {

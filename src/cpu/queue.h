@@ -15,6 +15,8 @@ typedef struct {
 
 /* Returns false when the worker is done. */
 bool next_group(worker *worker, problem_group *next);
+/* For methods that take problems one by one. Leaves *index alone when there is none. */
+bool next_problem(worker *worker, int64_t *index);
 /* Has the problem come back in a later group, for its second pass. */
 void defer_problem(worker *worker, int64_t index, double iterations);
 /* Called at each iteration. Returns 0, or the status to end with. */

@@ -20,8 +20,21 @@ const cpu_executor *find_cpu_executor(bopt_executor id) {
   }
 }
 
-const cpu_executor *find_method_executor(bopt_executor id, bopt_method method) {
-  if (!is_scalar_method(method)) return find_cpu_executor(id);
+static const cpu_executor *nonlinear_executor(bopt_executor id) {
+  switch (id) {
+  case BOPT_EXECUTOR_REFERENCE: return &reference_nonlinear_executor;
+  case BOPT_EXECUTOR_LANES: return &lanes_nonlinear_executor;
+#if defined(__x86_64__)
+  case BOPT_EXECUTOR_AVX2: return &avx2_nonlinear_executor;
+  case BOPT_EXECUTOR_AVX512: return &avx512_nonlinear_executor;
+#endif
+  default: return &blas_nonlinear_executor;
+  }
+}
+
+const cpu_executor *find_method_executor(bopt_executor id, const layout *shape) {
+  if (is_nonlinear(shape)) return find_cpu_executor(id) ? nonlinear_executor(id) : NULL;
+  if (!is_scalar_method(shape->method)) return find_cpu_executor(id);
   return id == BOPT_EXECUTOR_REFERENCE ? &reference_scalar_executor : &blas_scalar_executor;
 }
 

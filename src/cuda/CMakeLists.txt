@@ -1,7 +1,7 @@
 set(host_sources algebra.c arena.c device.c generate.c libraries.c mapping.c pipeline.c placement.c
                  resident_factors.c sparse_algebra.c staging.c step_driver.c)
-set(kernel_sources algebra_kernel.cu block.cu draw.cu scenario.cu steps.cu thread.cu warp.cu
-                   warp_scalar.cu)
+set(kernel_sources algebra_kernel.cu block.cu draw.cu scenario.cu steps.cu thread.cu
+                   thread_nonlinear.cu warp.cu warp_nonlinear.cu warp_scalar.cu)
 
 if(NOT BATCHOPT_HAS_CUDA)
   add_library(batchopt_gpu STATIC absent.c)

@@ -21,7 +21,9 @@ enum {
 typedef struct {
   int64_t index;
   const volatile int *stop;
-  bool retired; /* it has its answer, and the steps pass it by */
+  bool retired;      /* it has its answer, and the steps pass it by */
+  unsigned *tickets; /* where a nonlinear solve draws the next of count problems */
+  int64_t count;
 } problem_group;
 
 /* The counters of one chunk of problems. They start at zero. */
@@ -102,7 +104,8 @@ typedef struct {
   const void *pass[2]; /* the second may be NULL */
 } fused_kernels;
 
-extern const fused_kernels thread_kernels, warp_kernels, block_kernels, warp_scalar_kernels;
+extern const fused_kernels thread_kernels, warp_kernels, block_kernels, warp_scalar_kernels,
+    thread_nonlinear_kernels, warp_nonlinear_kernels;
 extern const void *const draw_kernel, *const step_kernel, *const algebra_kernel,
                                                               *const scenario_kernel;
 

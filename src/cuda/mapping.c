@@ -2,13 +2,18 @@
 
 enum { DRAW_BLOCKS_PER_MULTIPROCESSOR = 4 };
 
+static const fused_kernels *kernels_for(bopt_executor executor, const layout *shape) {
+  const bool thread = executor == BOPT_EXECUTOR_CUDA_THREAD;
+  if (is_nonlinear(shape)) return thread ? &thread_nonlinear_kernels : &warp_nonlinear_kernels;
+  if (is_scalar_method(shape->method)) return &warp_scalar_kernels;
+  if (thread) return &thread_kernels;
+  return executor == BOPT_EXECUTOR_CUDA_WARP ? &warp_kernels : &block_kernels;
+}
+
 bopt_error map_problems(gpu_pool *pool, const gpu *device, bopt_executor executor,
                         const layout *shape, mapping *map) {
   *map = place_problems(executor, shape, device->info.shared_bytes);
-  map->kernels = is_scalar_method(shape->method)         ? &warp_scalar_kernels
-                 : executor == BOPT_EXECUTOR_CUDA_THREAD ? &thread_kernels
-                 : executor == BOPT_EXECUTOR_CUDA_WARP   ? &warp_kernels
-                                                         : &block_kernels;
+  map->kernels = kernels_for(executor, shape);
   /* The limit belongs to the kernel, not to this solver, so every solver sets the same one. */
   for (int pass = 0; pass < 2 && map->kernels->pass[pass]; pass++) {
     CUDA(cudaFuncSetAttribute(map->kernels->pass[pass], cudaFuncAttributeMaxDynamicSharedMemorySize,

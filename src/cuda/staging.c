@@ -24,9 +24,10 @@ static bopt_error locate(gpu_pool *pool, const void *data, bopt_memory memory, t
 
 bopt_error plan_staging(gpu_pool *pool, const job *job, const family_range *family, staging *s) {
   *s = (staging){.job = job, .family = family, .home = -1};
-  bopt_qp qp = job->qp;
-  const input_list inputs = inputs_of(&qp);
-  for (int i = 0; i < INPUT_COUNT && !family; i++) {
+  struct job copy = *job;
+  const bopt_qp qp = job->qp;
+  const input_list inputs = job_inputs(&copy);
+  for (int i = 0; i < JOB_INPUT_COUNT && !family; i++) {
     const bopt_array array = *inputs.item[i].array;
     TRY(locate(pool, array.data, qp.memory, array.stride ? COPIED_BY_CHUNK : COPIED_ONCE, &s->home,
                s->inputs + i));
@@ -89,9 +90,9 @@ bopt_error upload_shared(gpu_pool *pool, const staging *s, char *shared, cudaStr
                          stream));
   }
   shared += s->pattern_bytes;
-  bopt_qp qp = s->job->qp;
-  const input_list inputs = inputs_of(&qp);
-  for (int i = 0; i < INPUT_COUNT; i++) {
+  job copy = *s->job;
+  const input_list inputs = job_inputs(&copy);
+  for (int i = 0; i < JOB_INPUT_COUNT; i++) {
     if (s->inputs[i] != COPIED_ONCE) continue;
     CUDA(cudaMemcpyAsync(shared, inputs.item[i].array->data, (size_t)bytes_of(inputs.item[i]),
                          cudaMemcpyHostToDevice, stream));
@@ -106,11 +107,12 @@ job chunk_job(const staging *s, int64_t first, int64_t count, char *shared, char
   const double *next = (double *)(arrays + place_outputs(s, first, count, arrays, &outputs));
   set_outputs(&chunk.result, &outputs);
   chunk.qp.count = count;
+  chunk.nlp.starts.first += first;
   chunk.pattern.indices = (int32_t *)shared;
   shared += s->pattern_bytes;
   if (s->family) chunk.qp = family_qp(&s->family->shape, count, (double *)shared, next);
-  const input_list inputs = inputs_of(&chunk.qp);
-  for (int i = 0; i < INPUT_COUNT; i++) {
+  const input_list inputs = job_inputs(&chunk);
+  for (int i = 0; i < JOB_INPUT_COUNT; i++) {
     const input in = inputs.item[i];
     if (s->inputs[i] == IN_PLACE) {
       in.array->data += first * in.array->stride;
@@ -127,10 +129,10 @@ job chunk_job(const staging *s, int64_t first, int64_t count, char *shared, char
 }
 
 void pack_inputs(const staging *s, int64_t first, int64_t count, char *pinned) {
-  bopt_qp qp = s->job->qp;
-  const input_list inputs = inputs_of(&qp);
+  job copy = *s->job;
+  const input_list inputs = job_inputs(&copy);
   char *to = pinned + offsets_in_chunk(s, count).inputs;
-  for (int i = 0; i < INPUT_COUNT; i++) {
+  for (int i = 0; i < JOB_INPUT_COUNT; i++) {
     if (s->inputs[i] != COPIED_BY_CHUNK) continue;
     const bopt_array from = *inputs.item[i].array;
     const int64_t run = from.stride == inputs.item[i].length ? count : 1;

@@ -9,7 +9,7 @@ typedef enum { UNUSED, IN_PLACE, COPIED_ONCE, COPIED_BY_CHUNK } transport;
 typedef struct {
   const job *job;
   const family_range *family; /* if not NULL, the inputs are drawn instead */
-  transport inputs[INPUT_COUNT], outputs[OUTPUT_COUNT];
+  transport inputs[JOB_INPUT_COUNT], outputs[OUTPUT_COUNT];
   int home;                          /* the GPU of the arrays in place, or -1 */
   int64_t pattern_bytes;             /* the first of the shared bytes */
   int64_t shared_bytes;              /* copied or drawn once */

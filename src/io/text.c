@@ -40,8 +40,8 @@ static bool has_utf16_mark(const char *bytes, size_t length) {
   return length >= 2 && (!memcmp(bytes, "\xff\xfe", 2) || !memcmp(bytes, "\xfe\xff", 2));
 }
 
-static bool read_bytes(gzFile file, const char *path, char **bytes, size_t *length,
-                       io_error *error) {
+static bool read_bytes(gzFile file, const char *path, char binary_mark, char **bytes,
+                       size_t *length, io_error *error) {
   enum { BLOCK = 1 << 16 };
   size_t capacity = 0;
   for (int got = 1; got > 0;) {
@@ -51,7 +51,9 @@ static bool read_bytes(gzFile file, const char *path, char **bytes, size_t *leng
     *length += (size_t)got;
     if (*length > MAX_TEXT_BYTES) return io_fail(error, path, 0, "larger than the limit of 1 GiB");
     /* The decoder will refuse it, so the rest of a binary file need not be read. */
-    if (!has_utf16_mark(*bytes, *length) && memchr(*bytes + *length - got, 0, got)) return true;
+    const bool binary = binary_mark && **bytes == binary_mark;
+    if (!binary && !has_utf16_mark(*bytes, *length) && memchr(*bytes + *length - got, 0, got))
+      return true;
   }
   int code = Z_OK;
   gzerror(file, &code);
@@ -60,17 +62,22 @@ static bool read_bytes(gzFile file, const char *path, char **bytes, size_t *leng
                  code == Z_ERRNO ? strerror(errno) : "the gzip data is damaged or truncated");
 }
 
-bool text_read(const char *path, text *t, io_error *error) {
-  *t = (text){.path = path};
+bool read_raw(const char *path, char binary_mark, char **bytes, size_t *length, io_error *error) {
+  *bytes = NULL;
+  *length = 0;
   gzFile file = gzopen(path, "rb");
   if (!file) return io_fail(error, path, 0, "%s", strerror(errno));
+  const bool read = read_bytes(file, path, binary_mark, bytes, length, error);
+  gzclose(file);
+  if (!read) free(*bytes);
+  return read;
+}
+
+bool text_read(const char *path, text *t, io_error *error) {
+  *t = (text){.path = path};
   char *bytes = NULL;
   size_t length = 0;
-  const bool read = read_bytes(file, path, &bytes, &length, error);
-  gzclose(file);
-  if (read) return text_decode(path, bytes, length, t, error);
-  free(bytes);
-  return false;
+  return read_raw(path, 0, &bytes, &length, error) && text_decode(path, bytes, length, t, error);
 }
 
 /* Returns false, with t unchanged, if it is not in that encoding. */

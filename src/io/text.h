@@ -27,7 +27,10 @@ typedef struct {
 
 /* Reads a plain or gzip file in UTF-8, UTF-16 with a byte-order mark, or Windows-1252. */
 bool text_read(const char *path, text *t, io_error *error);
-/* The same for bytes from malloc, with room for one more, which t then owns. */
+/* The bytes of a plain or gzip file, from malloc and with room for one more. One that holds a NUL
+ * is read to its end only if it starts with binary_mark. */
+bool read_raw(const char *path, char binary_mark, char **bytes, size_t *length, io_error *error);
+/* As text_read, for bytes from malloc, with room for one more, which t then owns. */
 bool text_decode(const char *path, char *bytes, size_t length, text *t, io_error *error);
 void text_free(text *t);
 

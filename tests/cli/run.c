@@ -1,7 +1,9 @@
 #include "run.h"
 
+#include <cjson/cJSON.h>
 #include <dirent.h>
 #include <fcntl.h>
+#include <math.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -90,4 +92,18 @@ double csv_number(const char *text, int row, int column) {
     cr_assert_eq(*text++, i < row ? '\n' : ',');
   }
   return strtod(text, NULL);
+}
+
+double field(const char *json, const char *name, int entry) {
+  cJSON *line = cJSON_Parse(json);
+  const cJSON *item = cJSON_GetObjectItem(line, name);
+  const double value =
+      cJSON_GetNumberValue(cJSON_IsArray(item) ? cJSON_GetArrayItem(item, entry) : item);
+  cJSON_Delete(line);
+  return value;
+}
+
+void expect_field(const char *json, const char *name, int entry, double value) {
+  cr_assert(fabs(field(json, name, entry) - value) <= 1e-6, "%s[%d] is not %g in %s", name, entry,
+            value, json);
 }

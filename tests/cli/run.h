@@ -25,5 +25,9 @@ const char *run_well(const char *arguments);
 /* Asserts an exit status of 2, no output, and these words in the message. */
 void expect_complaint(const char *arguments, const char *words);
 
+/* Asserts the number of a JSON field, or its entry if it is an array, on the first line. */
+void expect_field(const char *json, const char *name, int entry, double value);
+double field(const char *json, const char *name, int entry);
+
 /* The number in a cell of CSV text, counted from 0. */
 double csv_number(const char *text, int row, int column);

@@ -16,21 +16,6 @@ static const char polygon[] = "NAME POLYGON\nROWS\n N COST\n G A\n L B\n G C\nCO
                               "RHS\n R A -2 B 6\n R C -2 COST -7.25\n"
                               "QUADOBJ\n X X 2\n Y Y 2\nENDATA\n";
 
-/* The number of a field, or its entry if it is an array, on the first line. */
-static double field(const char *json, const char *name, int entry) {
-  cJSON *line = cJSON_Parse(json);
-  const cJSON *item = cJSON_GetObjectItem(line, name);
-  const double value =
-      cJSON_GetNumberValue(cJSON_IsArray(item) ? cJSON_GetArrayItem(item, entry) : item);
-  cJSON_Delete(line);
-  return value;
-}
-
-static void expect_field(const char *json, const char *name, int entry, double value) {
-  cr_assert(fabs(field(json, name, entry) - value) <= 1e-6, "%s[%d] is not %g in %s", name, entry,
-            value, json);
-}
-
 static void expect_polygon(void) {
   const char *json = run_well("solve p.qps --json");
   expect_field(json, "objective", 0, 0.8);

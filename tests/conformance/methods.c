@@ -77,7 +77,7 @@ CONFORMANCE(methods, every_entry_from_outside) {
 
 CONFORMANCE(methods, each_traces_its_way_to_the_answer) {
   bopt_solver *solver = open_solver(s);
-  for (bopt_method method = 0; bopt_method_name(method); method++) {
+  for (bopt_method method = 0; method < BOPT_METHOD_SQP; method++) {
     if (!use_method(solver, s, method)) continue;
     bopt_qp qp = polygon(5);
     if (method == BOPT_METHOD_SIMPLEX) qp.H.data = NULL;
@@ -133,7 +133,7 @@ static void check_family(bopt_solver *solver, const setup *s, bopt_family family
   started.start_x = bopt_each(cold.x, qp.n);
   started.start_y = bopt_each(cold.y, qp.m);
   started.start_z = bopt_each(cold.z, qp.n);
-  for (bopt_method method = BOPT_METHOD_IPM; bopt_method_name(method); method++) {
+  for (bopt_method method = BOPT_METHOD_IPM; method < BOPT_METHOD_SQP; method++) {
     if (!fits(method, family.kind) || !use_method(solver, s, method)) continue;
     solve(solver, &qp, &cold);
     solve(solver, &started, &warm);
@@ -168,7 +168,7 @@ CONFORMANCE(methods, agree_on_the_families) {
 
 CONFORMANCE(methods, a_start_may_be_an_active_set_or_nonsense) {
   bopt_solver *solver = open_solver(s);
-  for (bopt_method method = 0; bopt_method_name(method); method++) {
+  for (bopt_method method = 0; method < BOPT_METHOD_SQP; method++) {
     if (method == BOPT_METHOD_SIMPLEX || !use_method(solver, s, method)) continue;
     bopt_qp qp = polygon(3);
     qp.start_y = SHARED(1, 0, 0);

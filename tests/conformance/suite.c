@@ -18,6 +18,13 @@ bopt_solver *open_solver(const setup *s) {
   return solver;
 }
 
+bopt_solver *open_nonlinear_solver(const setup *s) {
+  if (s->form || s->executor == BOPT_EXECUTOR_CUDA_BLOCK ||
+      s->executor == BOPT_EXECUTOR_CUDA_LIBRARY)
+    cr_skip_test("it takes no nonlinear problems");
+  return open_solver(s);
+}
+
 int scaled_count(const setup *s, int usual) { return 1 + usual * s->effort / 100; }
 
 bool use_method(bopt_solver *solver, const setup *s, bopt_method method) {

@@ -31,6 +31,9 @@ int scaled_count(const setup *s, int usual);
 /* Sets the method, and returns whether the setup offers it. */
 bool use_method(bopt_solver *solver, const setup *s, bopt_method method);
 
+/* As open_solver. It also skips a setup that takes no nonlinear problems. */
+bopt_solver *open_nonlinear_solver(const setup *s);
+
 void solve(bopt_solver *solver, const bopt_qp *qp, const bopt_result *out);
 /* Asserts problem i's status, and verifies the point or certificate that goes with it. */
 void expect_status(const bopt_qp *qp, const bopt_result *out, int64_t i, bopt_status status);

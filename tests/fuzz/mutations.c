@@ -1,4 +1,4 @@
-/* Seeded damage to the test files, for the MPS target. It aborts on what it objects to. */
+/* Seeded damage to the test files, for one target. It aborts on what it objects to. */
 #include "io/text.h"
 #include "support/planted.h"
 #include "target.h"
@@ -7,15 +7,16 @@
 #include <glob.h>
 #include <string.h>
 
-Test(fuzz, damaged_mps_files) {
+Test(fuzz, damaged_files) {
   glob_t files;
-  cr_assert_eq(glob(BATCHOPT_SOURCE "/tests/data/hard/*.qps", 0, NULL, &files), 0);
+  cr_assert_eq(glob(BATCHOPT_SOURCE "/" SEEDS, 0, NULL, &files), 0);
   rng r = {1};
   for (size_t i = 0; i < files.gl_pathc; i++) {
-    text source;
+    text source = {0};
     io_error error;
     char copy[4096];
-    cr_assert(text_read(files.gl_pathv[i], &source, &error) && source.length < sizeof copy);
+    cr_assert(read_raw(files.gl_pathv[i], 'b', &source.data, &source.length, &error) &&
+              source.length < sizeof copy);
     const int length = (int)source.length;
     for (int trial = 0; trial < 500; trial++) {
       memcpy(copy, source.data, source.length);

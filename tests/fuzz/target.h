@@ -1,5 +1,5 @@
-/* A fuzz target, as libFuzzer calls it. scripts/fuzz builds one with that, and mutations.c runs the
- * MPS one on seeded input. */
+/* A fuzz target, as libFuzzer calls it. scripts/fuzz builds one with that, and mutations.c runs one
+ * on seeded input. */
 #pragma once
 
 #include <stddef.h>

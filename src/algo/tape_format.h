@@ -1,0 +1,24 @@
+/* A compiled model, as plain data.
+ *
+ * Its registers hold the constants, the parameters, x, y, and then intermediate results. A program
+ * is a list of runs that ends with a 0, followed by the registers of its outputs. A run is an
+ * operator, a count, and that many triples of registers: result, a, b. No triple of a run needs
+ * another, so a team may share them out, and a CPU decodes the operator once. */
+#pragma once
+
+#include <batchopt/qp.h>
+
+/* The outputs of each. Matrices are dense, row after row. */
+typedef enum {
+  VALUES_PROGRAM,    /* c, f */
+  GRADIENTS_PROGRAM, /* grad f, J */
+  HESSIAN_PROGRAM,   /* grad f, J, the lower triangle of the Hessian of f - y'c */
+  PROGRAM_COUNT
+} program_name;
+
+typedef struct tape {
+  bopt_array data; /* the constants, and after them the programs as int32_t */
+  int64_t length;  /* in doubles */
+  int constants, first_variable, registers;
+  int program[PROGRAM_COUNT]; /* where each starts */
+} tape;

@@ -1,0 +1,98 @@
+#include "problem.h"
+
+#include "report.h"
+
+#include <stdlib.h>
+
+static void negate(double *values, int64_t count) {
+  for (int64_t i = 0; i < count; i++) values[i] = 0 - values[i];
+}
+
+static bool load_formulas(const options *o, problem *p) {
+  io_error error;
+  nonlinear_model *model = &p->formulas;
+  if (!(p->names ? nonlinear_from_mps(&p->mps, model, &error)
+                 : read_nonlinear(p->path, model, &error)))
+    return complain("%s", error.message);
+  if (model->integers && !o->relax) {
+    return complain(
+        "%s:%ld: the model has integer variables; --relax solves the continuous problem", p->path,
+        model->integer_line);
+  }
+  if (*model->note.message) note("%s", model->note.message);
+  p->maximize = model->maximize |= o->maximize;
+  if (!compile_nonlinear(model, &error)) return complain("%s", error.message);
+  if (!p->names) p->names = (const char *const *)model->names;
+  p->n = model->n;
+  p->m = model->m;
+  p->nlp = BOPT_NLP(.count = 1, .n = p->n, .m = p->m, .model = model->model,
+                    .row_lower = bopt_shared(model->row_lower),
+                    .row_upper = bopt_shared(model->row_upper), .lower = bopt_shared(model->lower),
+                    .upper = bopt_shared(model->upper), .start_x = bopt_shared(model->start));
+  return true;
+}
+
+static bool load_mps(const options *o, problem *p) {
+  io_error error;
+  mps_model *model = &p->mps;
+  if (!read_mps(p->path, model, &error)) return complain("%s", error.message);
+  if (model->integer_variable && !o->relax) {
+    return complain("%s:%ld: %.60s is an integer variable; --relax solves the continuous problem",
+                    p->path, model->integer_line, model->integer_variable);
+  }
+  if (*model->note.message) note("%s", model->note.message);
+  if (model->name) p->name = model->name;
+  p->names = model->variable_names;
+  const int n = p->n = model->n, m = p->m = model->m;
+  p->maximize = model->maximize |= o->maximize;
+  if ((p->nonlinear || (o->plot && n == 2)) && !load_formulas(o, p)) return false;
+  if (p->maximize) {
+    negate(model->g, n);
+    negate(&model->constant, 1);
+    negate(model->H.value, model->H.row_start[n]);
+  }
+  p->qp = BOPT_QP(.count = 1, .n = n, .m = m, .H = bopt_shared(model->H.value),
+                  .H_format = BOPT_CSR, .H_pattern = {model->H.row_start, model->H.column},
+                  .g = bopt_shared(model->g), .A = bopt_shared(model->A.value),
+                  .A_format = BOPT_CSR, .A_pattern = {model->A.row_start, model->A.column},
+                  .row_lower = bopt_shared(model->row_lower),
+                  .row_upper = bopt_shared(model->row_upper), .lower = bopt_shared(model->lower),
+                  .upper = bopt_shared(model->upper), .constant = bopt_shared(&model->constant));
+  return true;
+}
+
+bool load_problem(const options *o, const char *path, bool as_formulas, problem *p) {
+  *p = (problem){.path = path, .name = path, .nonlinear = as_formulas || is_nonlinear_path(path)};
+  if (!(is_nonlinear_path(path) ? load_formulas(o, p) : load_mps(o, p))) return false;
+  const int n = p->n, m = p->m;
+  double *x = calloc(4 * (size_t)n + 2 * (size_t)m, sizeof *x);
+  if (!x) return complain("out of memory");
+  p->result = BOPT_RESULT(.status = &p->status, .x = x, .z = x + n, .ray = x + 2 * n,
+                          .y = x + 3 * n, .working_set = x + 3 * n + m, .objective = &p->objective,
+                          .iterations = &p->iterations, .primal_residual = &p->primal_residual,
+                          .dual_residual = &p->dual_residual, .gap = &p->gap,
+                          .evaluations = &p->evaluations,
+                          .derivative_evaluations = &p->derivative_evaluations);
+  return true;
+}
+
+void free_problem(problem *p) {
+  mps_free(&p->mps);
+  nonlinear_free(&p->formulas);
+  free(p->result.x);
+}
+
+bool solve_problem(bopt_solver *solver, const problem *p, const bopt_result *result) {
+  const bopt_error error = p->nonlinear ? bopt_solve_nlp(solver, &p->nlp, result)
+                                        : bopt_solve_qp(solver, &p->qp, result);
+  return !error || complain("%s: %s", p->path, bopt_error_message(solver));
+}
+
+/* A certificate of infeasibility has nothing to do with the objective, and keeps its signs. */
+void restore_sense(problem *p) {
+  p->objective = in_own_sense(p, p->objective);
+  if (p->maximize && p->status != BOPT_INFEASIBLE) {
+    negate(p->result.y, p->m);
+    negate(p->result.z, p->n);
+  }
+}

@@ -1,0 +1,16 @@
+/* Nonlinear problems on the BLAS executor. */
+#define SPARSE_FACTORS 0
+#include "host_scalar.h"
+
+#include "blas_threads.h"
+#include "dense_blas.h"
+
+#include "nonlinear_work.h"
+
+static void work_on_one_core(const job *job, worker *worker, void *workspace) {
+  const int setting = confine_blas();
+  work_nonlinear(job, worker, workspace);
+  release_blas(setting);
+}
+
+const cpu_executor blas_nonlinear_executor = {LANES, BLAS_PANEL_WIDTH, work_on_one_core};

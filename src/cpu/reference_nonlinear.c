@@ -1,0 +1,9 @@
+/* Nonlinear problems on the reference executor. */
+#define SPARSE_FACTORS 0
+#include "host_scalar.h"
+
+#include "algo/dense_plain.h"
+
+#include "nonlinear_work.h"
+
+const cpu_executor reference_nonlinear_executor = {LANES, 1, work_nonlinear};

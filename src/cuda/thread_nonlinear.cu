@@ -1,0 +1,12 @@
+/* Nonlinear problems, one for each thread. */
+#define SPARSE_FACTORS 0
+#define BULK CALLED
+#include "team_thread.cuh"
+
+#include "algo/dense_plain.h"
+
+#include "nonlinear.cuh"
+
+SOLVE_KERNEL(bopt_thread_nonlinear) { solve_nonlinear_chunk(launch); }
+
+const fused_kernels thread_nonlinear_kernels = {{(const void *)bopt_thread_nonlinear, nullptr}};

@@ -1,0 +1,12 @@
+/* Nonlinear problems, one for each warp. */
+#define SPARSE_FACTORS 0
+#define BULK CALLED
+#include "team_warp.cuh"
+
+#include "dense_team.cuh"
+
+#include "nonlinear.cuh"
+
+SOLVE_KERNEL(bopt_warp_nonlinear) { solve_nonlinear_chunk(launch); }
+
+const fused_kernels warp_nonlinear_kernels = {{(const void *)bopt_warp_nonlinear, nullptr}};
