@@ -137,13 +137,14 @@ typedef enum bopt_method {
   BOPT_METHOD_AUTO = 0,
   BOPT_METHOD_IPM = 1,
   BOPT_METHOD_BLOCK_PIVOTING = 2, /* with the interior-point method for what it leaves */
-  BOPT_METHOD_ACTIVE_SET = 3,
-  BOPT_METHOD_SIMPLEX = 4,
-  BOPT_METHOD_GRADIENT_PROJECTION = 5,
+  BOPT_METHOD_TABLEAU = 3,        /* the same */
+  BOPT_METHOD_ACTIVE_SET = 4,
+  BOPT_METHOD_SIMPLEX = 5,
+  BOPT_METHOD_GRADIENT_PROJECTION = 6,
   /* For nonlinear problems, which also take AUTO and IPM. */
-  BOPT_METHOD_SQP = 6,
-  BOPT_METHOD_SQP_LOCAL = 7,
-  BOPT_METHOD_SQP_TRUST = 8
+  BOPT_METHOD_SQP = 7,
+  BOPT_METHOD_SQP_LOCAL = 8,
+  BOPT_METHOD_SQP_TRUST = 9
 } bopt_method;
 
 /* How the active-set method leaves a start that violates the rows. */

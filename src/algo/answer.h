@@ -36,10 +36,9 @@ FN mask passes(const task *t, grade g) {
          ((g.plain_error <= tolerance) | (g.error <= WELL_BELOW * tolerance));
 }
 
-/* Of the candidate that was graded last. */
-FN void keep_candidate(task *t, mask which, reals multiplier, grade g) {
+FN void keep_candidate(task *t, mask which, reals x, reals multiplier, grade g) {
   answer_state *answer = &t->answer;
-  copy_where(which, variables(t), at(t, SCRATCH_C), at(t, ANSWER_X));
+  copy_where(which, variables(t), x, at(t, ANSWER_X));
   copy_where(which, constraints(t), multiplier, at(t, ANSWER_MULTIPLIER));
   answer->error = pick(which, g.error, answer->error);
   answer->objective = pick(which, g.objective, answer->objective);
@@ -52,7 +51,8 @@ FN void keep_candidate(task *t, mask which, reals multiplier, grade g) {
 FN mask offer_optimum(task *t, mask offering, reals x, reals multiplier) {
   const grade g = grade_candidate(t, x, multiplier);
   const mask done = offering & passes(t, g);
-  keep_candidate(t, done | (offering & undecided(t) & (g.error < t->answer.error)), multiplier, g);
+  keep_candidate(t, done | (offering & undecided(t) & (g.error < t->answer.error)),
+                 at(t, SCRATCH_C), multiplier, g);
   decide(t, done, BOPT_OPTIMAL);
   return done;
 }
@@ -63,7 +63,7 @@ FN mask offer_feasible_point(task *t, mask offering, reals x, reals multiplier, 
   g.error = larger(g.error, splat(1)); /* its multipliers are those of another problem */
   const mask done = offering & (g.infeasibility <= allowed);
   t->answer.feasible |= done;
-  keep_candidate(t, done, multiplier, g);
+  keep_candidate(t, done, at(t, SCRATCH_C), multiplier, g);
   return done;
 }
 

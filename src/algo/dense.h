@@ -50,7 +50,10 @@ FN real safe_pivot(real pivot, real diagonal) {
 }
 
 /* out[i] = sum over j of term(a[i][j], v[j]). */
-CALLED void multiply(term_kind kind, matrix a, reals v, reals out);
+#ifndef PRODUCT
+#define PRODUCT CALLED
+#endif
+PRODUCT void multiply(term_kind kind, matrix a, reals v, reals out);
 
 /* The lower trapezoid of the row-major c gains that of a diag(weight) a'. */
 CALLED void add_gram(matrix c, matrix a, reals weight, reals panel);

@@ -16,6 +16,9 @@ typedef enum {
    * when it runs short. */
   HESSIAN, /* n x n or its entries, when general */
   ROWS,    /* m x n, or its entries */
+  /* Of the tableau methods, with W = layout.watched. */
+  TABLEAU, /* (n + W) x (n + W); of an LP, (m + 1) x (n + 1) */
+  SWEEPS,  /* W + 3 for each */
   MATRIX_ARRAYS,
 
   /* The rest of the problem. */
@@ -34,6 +37,7 @@ typedef enum {
   MULTIPLIER,    /* N: z, then y */
   DUAL_RESIDUAL, /* n: Hx + g - A'y - z */
   PULL,          /* n: what the search for a ray has in place of g */
+  OPENING_LISTS, /* TABLEAU_LISTS x (W + 1). They run on into the next five, which are idle then */
   SLACK,         /* 2N: s; 1 on a side that is no inequality */
   SIDE_DUAL,     /* 2N: w; 0 on a side that is no inequality */
   PER_PRODUCT,   /* 2N: 1 / (s w) */
@@ -100,6 +104,11 @@ typedef enum {
   ATTEMPT_COUNT
 } attempt_kind;
 
+/* What the first pass does in place of the ladder. opening.h describes them. */
+typedef enum { NO_OPENING, PRIMAL_SWEEPS, DUAL_SWEEPS, EXCHANGES } opening_kind;
+
+enum { TABLEAU_LISTS = 8 };
+
 typedef struct layout {
   int n, m;
   hessian_kind hessian;
@@ -110,6 +119,8 @@ typedef struct layout {
   int factor_pitch;         /* from row to row of FACTOR */
   int h_entries, a_entries; /* of a pattern */
   int directions;           /* that refinement remembers */
+  opening_kind opening;
+  int watched, sweeps; /* so many constraints may enter, in up to so many sweeps */
   int offset[ARRAY_COUNT];
   int registers; /* positive for a nonlinear problem alone */
   bool quasi_newton;

@@ -1,6 +1,7 @@
 /* Copies problems into the workspace, and turns away those that are not convex QPs.
  *
- * The executor supplies source, open_source(group, array) and fetch(source, offset). */
+ * The executor supplies source, open_source(group, array), fetch(source, offset) and
+ * fetch_pair(source, offset, two). */
 #pragma once
 
 #include "kkt.h"
@@ -13,16 +14,26 @@
 /* Returns which problems have an entry that is not finite. */
 FN mask load_matrix(const task *t, bopt_array array, matrix to) {
   const source from = open_source(&t->group, array);
-  real poison = splat(0);
+  real poison = splat(0), odd_poison = splat(0);
   for (int i = 0; i < to.rows; i++) {
-    EACH(j, to.columns) {
-      const real entry = array.data ? fetch(&from, i * to.columns + j) : splat(0);
-      to.data[i * to.row_step + j] = entry;
-      poison += entry * 0.0;
+    const reals row = to.data + i * to.row_step;
+    const int64_t first = (int64_t)i * to.columns;
+    EACH(j, array.data ? 0 : to.columns) row[j] = splat(0);
+    EACH(half, array.data ? to.columns / 2 : 0) {
+      real pair[2];
+      fetch_pair(&from, first + 2 * half, pair);
+      row[2 * half] = pair[0];
+      row[2 * half + 1] = pair[1];
+      poison = from_bits(bits_of(poison) | bits_of(pair[0] - pair[0]));
+      odd_poison = from_bits(bits_of(odd_poison) | bits_of(pair[1] - pair[1]));
+    }
+    if (array.data && to.columns % 2 && TEAM_RANK == 0) {
+      row[to.columns - 1] = fetch(&from, first + to.columns - 1);
+      poison += row[to.columns - 1] * 0.0;
     }
   }
   team_sync();
-  return team_sum(poison) != 0;
+  return team_sum(poison + odd_poison) != 0;
 }
 
 /* The same for the caller's compressed rows. */
@@ -57,6 +68,14 @@ FN mask average(reals h, int first, int second, real diagonal_product) {
   return difference * difference > (ASYMMETRY * ASYMMETRY) * size;
 }
 
+FN mask differs_from_transpose(matrix h) {
+  mask differs = nobody();
+  for (int i = 1; i < h.rows; i++) {
+    EACH(j, i) differs |= h.data[i * h.row_step + j] != h.data[j * h.row_step + i];
+  }
+  return team_either(differs);
+}
+
 FN mask symmetrize(const task *t) {
   const int n = variables(t), pitch = t->job->layout.pitch;
   const reals h = at(t, HESSIAN), curvature = at(t, CURVATURE);
@@ -70,7 +89,7 @@ FN mask symmetrize(const task *t) {
           asymmetric |= average(h, e, indices(t, H_MIRROR)[e], curvature[i] * curvature[j]);
       }
     }
-  } else {
+  } else if (anyone(differs_from_transpose(hessian_matrix(t)))) {
     for (int i = 1; i < n; i++) {
       EACH(j, i)
         asymmetric |= average(h, i * pitch + j, j * pitch + i, curvature[i] * curvature[j]);
@@ -98,15 +117,26 @@ FN mask load_curvature(const task *t) {
 
 FN mask load_hessian(const task *t) {
   const bopt_qp *qp = &t->job->qp;
-  mask bad = load_curvature(t);
-  if (t->job->layout.hessian != HESSIAN_GENERAL) return bad;
+  if (t->job->layout.hessian != HESSIAN_GENERAL) return load_curvature(t);
+  mask bad = nobody();
   if (qp->H_format == BOPT_CSR && !is_sparse(t)) {
-    bad |= scatter_matrix(t, qp->H, sparse_hessian(t), hessian_matrix(t));
+    bad = scatter_matrix(t, qp->H, sparse_hessian(t), hessian_matrix(t));
   } else {
     const matrix entries = row_major(at(t, HESSIAN), 1, t->job->layout.h_entries, 0);
-    bad |= load_matrix(t, qp->H, is_sparse(t) ? entries : hessian_matrix(t));
+    bad = load_matrix(t, qp->H, is_sparse(t) ? entries : hessian_matrix(t));
+  }
+  if (is_sparse(t)) {
+    load_curvature(t);
+  } else {
+    EACH(j, qp->n) at(t, CURVATURE)[j] = at(t, HESSIAN)[j * (t->job->layout.pitch + 1)];
+    team_sync();
   }
   return bad | symmetrize(t);
+}
+
+FN void load_uninspected(task *t) {
+  t->findings.bad_hessian = load_hessian(t);
+  t->findings.nonconvex = nobody();
 }
 
 /* Looks at the diagonal of H. Of a general H, it assembles the sum with the shift that rounding may
@@ -197,9 +227,11 @@ FN void load_rest(task *t) {
   decide(t, found->nonconvex, BOPT_NONCONVEX);
 }
 
-/* Driver. */
-FN void load_problem(task *t) {
-  if (!t->findings.loaded || t->job->qp.H.stride) {
+/* Driver. A method that shows H to be definite itself needs no inspection. */
+FN void load_problem(task *t, bool inspect) {
+  if (!inspect && t->job->qp.H.stride) {
+    STEP(load_uninspected, t);
+  } else if (!t->findings.loaded || t->job->qp.H.stride) {
     STEP(inspect_hessian, t);
     if (t->job->layout.hessian == HESSIAN_GENERAL) {
       finish_factor(t);

@@ -7,7 +7,8 @@
  *   CALLED               those of one that is always called. It takes no task
  *   real, mask, word     a double, a truth value and a 64-bit pattern for each problem
  *   reals                an array of real, with [] and +
- *   nobody, everybody, anyone, pick, splat, larger, smaller, square_root, bits_of, from_bits
+ *   nobody, everybody, anyone, pick, only, splat, larger, smaller, square_root, bits_of, from_bits
+ *   place, place_of, entry_at, put_at    for an index that differs from problem to problem
  *   TEAM_RANK, TEAM_SIZE the threads that share a problem
  *   team_sync, team_sum, team_max
  *
@@ -37,13 +38,15 @@
 #ifndef STEP
 #define STEP(step, ...) step(__VA_ARGS__)
 #define ANY_AFTER(step, ...) anyone(step(__VA_ARGS__))
+#define OPENINGS 1
+#else
+#define OPENINGS 0 /* they are no drivers */
 #endif
 
 #define INFINITE ((double)INFINITY)
 
 FN mask without(mask a, mask b) { return a & ~b; }
 FN mask opposite(mask a) { return without(everybody(), a); }
-FN real only(mask a, real value) { return pick(a, value, splat(0)); }
 FN real magnitude(real a) { return from_bits(bits_of(a) & 0x7fffffffffffffffULL); }
 FN mask is_finite(real a) { return magnitude(a) < INFINITE; }
 FN real clamp(real a, real low, real high) { return smaller(larger(a, low), high); }
@@ -58,3 +61,12 @@ FN real rough_log2(real a) {
 
 /* Its inverse, for |a| < 1023. */
 FN real rough_exp2(real a) { return from_bits(bits_of((a + 1023) * 0x1p40 + 0x1p52) << 12); }
+
+/* A score that carries an index below 2^16 in its last bits, so that a maximum finds both. */
+FN real with_index(real score, int index) {
+  return from_bits((bits_of(score) & ~0xffffULL) | (unsigned long long)index);
+}
+
+FN real index_in(real score) {
+  return from_bits((bits_of(score) & 0xffffULL) | 0x4330000000000000ULL) - 0x1p52;
+}

@@ -44,8 +44,9 @@ BULK void solve_transposed_triangle(const task *t, int first, int end, reals v) 
     const reals row = triangle_row(t, i);
     const real known = v[i] / row[i];
     team_sync();
-    EACH(j, end - i) v[i + j] = j == 0 ? known : v[i + j] - known * row[i + j];
-    team_sync();
+    const reals rest = v + (i + 1), entries = row + (i + 1);
+    EACH(j, known != 0 ? end - i - 1 : 0) rest[j] -= known * entries[j];
+    set_entry(v, i, known);
   }
 }
 

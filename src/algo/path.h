@@ -45,14 +45,31 @@ FN bool pass_breakpoint(const task *t, null_space *s, int side) {
   return !s->flat;
 }
 
-FN void read_off(const task *t, int64_t index, real distance) {
+/* A NaN distance gives no guess. */
+FN void read_off(const task *t, const path_job *path, int64_t number, real distance) {
   const bopt_result *out = &t->job->result;
   const int n = variables(t), m = t->job->layout.m;
-  for (int k = 0; k < n + m; k++) {
-    const real multiplier = at(t, FACE_MULTIPLIER)[k] + distance * at(t, WEIGHTS)[k];
-    if (k < n) out->x[index * n + k] = at(t, FACE_VALUE)[k] + distance * at(t, DIRECTION)[k];
-    *(k < n ? out->z + index * n + k : out->y + index * m + k - n) = multiplier;
+  const int64_t index = path->anchors ? path->anchors->count++ : path->waypoints[number].index;
+  if (path->anchors) path->anchors->waypoint[index] = number;
+  const reals multiplier = at(t, FACE_MULTIPLIER), rate = at(t, WEIGHTS);
+  for (int j = 0; j < n; j++) {
+    out->x[index * n + j] = at(t, FACE_VALUE)[j] + distance * at(t, DIRECTION)[j];
+    out->z[index * n + j] = multiplier[j] + distance * rate[j];
   }
+  for (int i = 0; i < m; i++) out->y[index * m + i] = multiplier[n + i] + distance * rate[n + i];
+}
+
+/* Returns the first waypoint beyond the piece. Two are kept at each end, as the outermost may be on
+ * a breakpoint. */
+FN int64_t read_piece(const task *t, const path_job *path, int64_t first, real position,
+                      real length) {
+  int64_t end = first;
+  while (end < path->job.qp.count && path->waypoints[end].position - position <= length) end++;
+  for (int64_t i = first; i < end; i++) {
+    if (path->anchors && i == first + 2 && i < end - 2) i = end - 2;
+    read_off(t, path, i, path->waypoints[i].position - position);
+  }
+  return end;
 }
 
 /* From the optimum of waypoint next, for as long as the path is plain. Returns the first waypoint
@@ -65,12 +82,9 @@ FN int64_t follow_pieces(task *t, const path_job *path, null_space *s, int64_t n
     solve_on_face(t, s, at(t, GRADIENT), at(t, LIMIT), at(t, FACE_VALUE), at(t, FACE_MULTIPLIER));
     solve_on_face(t, s, path->gradient_rate, path->limit_rate, at(t, DIRECTION), at(t, WEIGHTS));
     const choice breakpoint = next_breakpoint(t, path->limit_rate);
-    for (;
-         next < path->job.qp.count && path->waypoints[next].position - position <= breakpoint.value;
-         next++) {
-      read_off(t, path->waypoints[next].index, path->waypoints[next].position - position);
-      breakpoints = 0;
-    }
+    const int64_t end = read_piece(t, path, next, position, breakpoint.value);
+    if (end > next) breakpoints = 0;
+    next = end;
     if (next == path->job.qp.count || breakpoint.index < 0) break;
     position += breakpoint.value;
     for (int j = 0; j < n; j++) at(t, GRADIENT)[j] += breakpoint.value * path->gradient_rate[j];
@@ -83,14 +97,16 @@ FN int64_t follow_pieces(task *t, const path_job *path, null_space *s, int64_t n
 /* For a team of one, on the host. After a failure it skips ever more problems. */
 FN void follow_path(task *t, const path_job *path) {
   t->attempt = CAREFUL;
-  for (int64_t next = 0, skip = 1; next < path->job.qp.count && !stop_requested(&t->group);) {
+  for (int64_t next = 0, skip = 1; next < path->job.qp.count;) {
     active_set a = {0};
     t->group.index[0] = path->waypoints[next].index;
     t->answer.iterations = 0;
     begin_answer(t);
-    load_problem(t);
-    equilibrate(t);
-    if (undecided(t)) {
+    if (!stop_requested(&t->group)) {
+      load_problem(t, true);
+      equilibrate(t);
+    }
+    if (undecided(t) && !stop_requested(&t->group)) {
       begin_active_set(t);
       run_active_set(t, &a);
     }
@@ -98,6 +114,8 @@ FN void follow_path(task *t, const path_job *path) {
                          a.space.reduced == a.space.free && !a.space.flat;
     const int64_t reached = regular ? follow_pieces(t, path, &a.space, next) : next;
     skip = reached > next + 1 ? 1 : 2 * skip;
-    next = reached > next + 1 ? reached : next + skip / 2;
+    const int64_t resumed = reached > next + 1 ? reached : next + skip / 2;
+    for (next = reached; next < resumed && next < path->job.qp.count; next++)
+      read_off(t, path, next, NAN);
   }
 }

@@ -13,6 +13,7 @@ FN mask nobody(void) { return 0; }
 FN mask everybody(void) { return 1; }
 FN real splat(double value) { return value; }
 FN real pick(mask choice, real yes, real no) { return choice ? yes : no; }
+FN real only(mask choice, real value) { return choice ? value : 0; }
 FN int anyone(mask choice) { return choice; }
 FN real larger(real a, real b) { return a > b ? a : b; }
 FN real smaller(real a, real b) { return a < b ? a : b; }
@@ -29,3 +30,9 @@ FN real from_bits(word bits) {
   memcpy(&a, &bits, sizeof a);
   return a;
 }
+
+typedef int place;
+FN place place_of(real index) { return (int)index; }
+/* Macros, as each executor has its own reals. */
+#define entry_at(array, at) ((array)[at])                // NOLINT(readability-identifier-naming)
+#define put_at(array, at, value) ((array)[at] = (value)) // NOLINT(readability-identifier-naming)

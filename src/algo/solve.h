@@ -8,6 +8,7 @@
 #include "equilibrate.h"
 #include "ipm.h"
 #include "load.h"
+#include "opening.h"
 #include "store.h"
 #include "warm.h"
 
@@ -41,7 +42,8 @@ FN mask prepare_attempt(task *t, int round) {
 FN void climb_ladder(task *t, bool second_pass) {
   const job *job = t->job;
   const bool traced = second_pass && job->result.trace;
-  const int first = (int)job->first_attempt + (second_pass && !job->one_pass);
+  const int first =
+      (int)job->first_attempt + (second_pass && !job->one_pass && !job->layout.opening);
   if (first == PIVOTING) {
     t->attempt = PIVOTING;
     if (ANY_AFTER(prepare_pivoting, t)) pivot_solve(t, traced);
@@ -56,16 +58,29 @@ FN void climb_ladder(task *t, bool second_pass) {
   }
 }
 
+/* Driver. */
+FN void make_attempts(task *t, bool second_pass) {
+  const bool direct = OPENINGS && !second_pass;
+  const opening_kind opening = direct ? t->job->layout.opening : NO_OPENING;
+  load_problem(t, opening != DUAL_SWEEPS);
+  mask unjudged = nobody();
+  if (opening) unjudged = run_opening(t);
+  if (direct && t->job->qp.start_x.data) offer_start(t);
+  if (direct && !anyone(opening ? unjudged : undecided(t))) return;
+  STEP(equilibrate, t);
+  if (opening) {
+    offer_face(t, unjudged);
+  } else {
+    climb_ladder(t, second_pass);
+  }
+}
+
 /* Driver. The executor has set answer.iterations to what the problems have spent so far. */
 FN void solve_group(task *t, bool second_pass) {
   STEP(begin_answer, t);
   t->stop = stop_requested(&t->group);
   if (!second_pass && t->job->result.trace) STEP(clear_trace, t);
-  if (!t->stop && (second_pass || !t->job->one_pass)) {
-    load_problem(t);
-    STEP(equilibrate, t);
-    climb_ladder(t, second_pass);
-  }
+  if (!t->stop && (second_pass || !t->job->one_pass)) make_attempts(t, second_pass);
   STEP(conclude, t, second_pass);
   STEP(store_answer, t);
 }

@@ -15,7 +15,7 @@ FN void solve_group(task *t, bool second_pass) {
   t->stop = stop_requested(&t->group);
   if (t->job->result.trace) clear_trace(t);
   if (!t->stop) {
-    load_problem(t);
+    load_problem(t, true);
     equilibrate(t);
   }
   if (!t->stop && undecided(t)) {

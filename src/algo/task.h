@@ -8,7 +8,8 @@
 /* What inspection found in the matrices. For shared ones it is kept from problem to problem. */
 typedef struct {
   bool loaded;
-  mask bad_hessian, bad_rows, nonconvex;
+  bool tabled; /* TABLEAU is that of the dual sweeps, for an H that is definite */
+  mask bad_hessian, bad_rows, nonconvex, definite;
 } matrix_findings;
 
 /* Sizes of the data, measured in UNIT. */
@@ -114,10 +115,15 @@ FN void fill(reals out, int count, real value) {
   team_sync();
 }
 
+/* A thread on its own keeps four sums, so as not to wait for each addition. */
 FN real dot(int count, reals a, reals b) {
-  real sum = splat(0);
-  EACH(k, count) sum += a[k] * b[k];
-  return team_sum(sum);
+  real sum[4] = {splat(0), splat(0), splat(0), splat(0)};
+  const int fours = TEAM_SIZE == 1 ? count & ~3 : 0;
+  for (int k = 0; k < fours; k += 4) {
+    for (int r = 0; r < 4; r++) sum[r] += a[k + r] * b[k + r];
+  }
+  EACH(k, count - fours) sum[0] += a[fours + k] * b[fours + k];
+  return team_sum((sum[0] + sum[2]) + (sum[1] + sum[3]));
 }
 
 FN void copy_where(mask which, int count, reals from, reals to) {

@@ -16,6 +16,16 @@ static int64_t nonlinear_cells(const layout *shape, array_name name) {
   }
 }
 
+static int64_t opening_cells(const layout *shape, array_name name) {
+  const int64_t n = shape->n, watched = shape->watched;
+  const int64_t sweeps = shape->opening == EXCHANGES ? 0 : shape->sweeps;
+  const int64_t lacking = TABLEAU_LISTS * (watched + 1) - 10 * (n + shape->m);
+  if (name == OPENING_LISTS) return lacking > 0 ? lacking : 0;
+  if (name == SWEEPS) return sweeps * (watched + 3);
+  if (shape->opening == DUAL_SWEEPS) return (n + watched) * ((n + watched) | 1);
+  return shape->opening == EXCHANGES ? (shape->m + 1) * ((n + 1) | 1) : 0;
+}
+
 static bool is_unused(const layout *shape, array_name name) {
   if (!is_nonlinear(shape)) return name >= SIZE && name <= REGISTERS;
   if (name >= SLACK && name <= SLACK_RATE) return shape->method != BOPT_METHOD_IPM;
@@ -28,6 +38,8 @@ static int64_t cells_of(const layout *shape, const sparse_pattern *pattern, arra
   const bool sparse = shape->kkt_form == BOPT_KKT_SPARSE;
   if (is_unused(shape, name)) return 0;
   if (name >= SIZE && name <= REGISTERS) return nonlinear_cells(shape, name);
+  if (name == TABLEAU || name == SWEEPS || name == OPENING_LISTS)
+    return shape->opening ? opening_cells(shape, name) : 0;
   if (name >= MEMBERS && name <= BOX_UPPER)
     return is_scalar_method(shape->method) ? 2 * (n + m) : 0;
   const int64_t square = shape->method == BOPT_METHOD_ACTIVE_SET ? (n + 1) * ((n + 1) | 1) : 0;
@@ -55,6 +67,7 @@ static int64_t cells_of(const layout *shape, const sparse_pattern *pattern, arra
   case ELIMINATED: return n + m - order;
   case NODE_PRODUCT: return sparse ? pattern->update_cells : 0;
   case PANEL:
+    if (shape->opening == DUAL_SWEEPS) return panel_width * (n > m ? n : m);
     return (panel_width < order ? panel_width : order) * (sparse ? MAX_NODE_WIDTH : n > m ? n : m);
   default: return n + m;
   }
@@ -63,8 +76,7 @@ static int64_t cells_of(const layout *shape, const sparse_pattern *pattern, arra
 bool lay_out(layout *shape, const sparse_pattern *pattern, int panel_width) {
   shape->pitch = pitch_for(shape->n);
   shape->factor_pitch = pitch_for(shape->order);
-  const bool refines = !is_nonlinear(shape) && (shape->method == BOPT_METHOD_IPM ||
-                                                shape->method == BOPT_METHOD_BLOCK_PIVOTING);
+  const bool refines = !is_nonlinear(shape) && !is_scalar_method(shape->method);
   shape->directions = !refines ? 0 : shape->n + shape->m < 200 ? 2 : 10;
   int64_t cells[2] = {0, 0};
   for (array_name name = 0; name < ARRAY_COUNT; name++) {

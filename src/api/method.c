@@ -40,6 +40,36 @@ static bopt_error choose_storage(bopt_solver *solver, job *job, bopt_method meth
   return choose_form(solver, job, BOPT_KKT_AUTO, box && !on_gpu);
 }
 
+/* Primal sweeps pay for each variable that leaves its bound, and dual ones for each limit that
+ * ends up active, after a product of the order of watched^2 n. */
+static opening_kind opening_for(const job *job) {
+  const bopt_qp *qp = &job->qp;
+  const int64_t n = qp->n, m = qp->m;
+  const bool bounded = qp->lower.data || qp->upper.data;
+  if (job->layout.kkt_form == BOPT_KKT_SPARSE || n + m > 4000) return NO_OPENING;
+  if (job->layout.hessian == HESSIAN_NONE) return m > 0 && m * n <= 25000 ? EXCHANGES : NO_OPENING;
+  if (job->layout.kkt_form != BOPT_KKT_PRIMAL) return NO_OPENING;
+  if (bounded && job->layout.hessian == HESSIAN_GENERAL && m <= 2 + n / 8 && 2 * m < n)
+    return PRIMAL_SWEEPS;
+  return (m > 0 || bounded) && m <= 20 + 8 * n ? DUAL_SWEEPS : NO_OPENING;
+}
+
+void set_opening(job *job, bool wanted) {
+  layout *shape = &job->layout;
+  const int n = shape->n, m = shape->m;
+  shape->opening =
+      wanted && !HAS_START(&job->qp) && !job->result.trace ? opening_for(job) : NO_OPENING;
+  shape->watched =
+      shape->opening == DUAL_SWEEPS && !job->qp.lower.data && !job->qp.upper.data ? m : n + m;
+  const int rank = shape->watched < n ? shape->watched : n;
+  shape->sweeps = shape->opening == PRIMAL_SWEEPS ? (int)fmin(12 + 2 * (n + m), 160 + m + 0.25 * n)
+                  : shape->opening == DUAL_SWEEPS ? 12 + 5 * rank
+                                                  : 12 + 4 * (n + m);
+  shape->method = shape->opening                   ? BOPT_METHOD_TABLEAU
+                  : job->first_attempt == PIVOTING ? BOPT_METHOD_BLOCK_PIVOTING
+                                                   : BOPT_METHOD_IPM;
+}
+
 bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt_executor executor,
                          bool on_gpu) {
   TRY(check_fit(solver, &job->qp, method, executor));
@@ -49,7 +79,8 @@ bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt
                                : choose_form(solver, job, solver->kkt_form, may_be_sparse));
   layout *shape = &job->layout;
   shape->method = method;
-  if (shape->method == BOPT_METHOD_AUTO) {
+  const bool automatic = method == BOPT_METHOD_AUTO || method == BOPT_METHOD_TABLEAU;
+  if (automatic) {
     shape->method = pivoting_wins(shape) ? BOPT_METHOD_BLOCK_PIVOTING : BOPT_METHOD_IPM;
   }
   if (shape->method == BOPT_METHOD_IPM && HAS_START(&job->qp))
@@ -58,10 +89,13 @@ bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt
                        : deserves_care(solver, shape)              ? CAREFUL
                                                                    : FAST;
   job->one_pass = job->first_attempt == CAREFUL || job->result.trace;
+  if (automatic) set_opening(job, true);
   job->tolerance = solver->tolerance;
   job->polish = solver->polish;
   job->entry = solver->entry;
-  const double moves = is_scalar_method(shape->method) ? 100.0 * (shape->n + shape->m) : 0;
+  const double moves = is_scalar_method(shape->method) ? 100.0 * (shape->n + shape->m)
+                       : shape->opening                ? shape->sweeps
+                                                       : 0;
   job->max_iterations =
       solver->max_iterations ? solver->max_iterations : (int)fmin(1000 + moves, INT32_MAX);
   return BOPT_OK;

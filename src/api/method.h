@@ -7,4 +7,6 @@
 bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt_executor executor,
                          bool on_gpu);
 /* The layout has its registers. */
+/* For a job whose method is AUTO or TABLEAU. It is chosen where it is wanted and suits. */
+void set_opening(job *job, bool wanted);
 bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, bool on_gpu);

@@ -82,6 +82,7 @@ const char *bopt_method_name(bopt_method method) {
       [BOPT_METHOD_AUTO] = "auto",
       [BOPT_METHOD_IPM] = "ipm",
       [BOPT_METHOD_BLOCK_PIVOTING] = "block-pivoting",
+      [BOPT_METHOD_TABLEAU] = "tableau",
       [BOPT_METHOD_ACTIVE_SET] = "active-set",
       [BOPT_METHOD_SIMPLEX] = "simplex",
       [BOPT_METHOD_GRADIENT_PROJECTION] = "gradient-projection",

@@ -11,16 +11,19 @@
 
 enum { THREADS_TO_FILL_A_GPU = 4096 };
 
-/* Lanes win while a group's workspaces stay near the cache, and while most lanes have a problem. */
+/* Lanes win while what a group has in use stays near the cache, and while most lanes have a
+ * problem. For the smallest problems they win even with one. */
 static bopt_executor best_cpu_executor(const job *job, int64_t count) {
-  enum { MOST_LANE_CELLS = 120000, MOST_SPARSE_LANE_CELLS = 2000000 };
+  enum { TINY = 32, MOST_LANE_CELLS = 150000, MOST_SPARSE_LANE_CELLS = 2000000 };
   layout shape = job->layout;
-  if (is_scalar_method(shape.method) || !lay_out(&shape, &job->pattern, PANEL_WIDTH))
-    return BOPT_EXECUTOR_BLAS;
-  const int cells = shape.matrix_cells + shape.vector_cells;
+  if (is_scalar_method(shape.method)) return BOPT_EXECUTOR_BLAS;
+  if (shape.n + shape.m <= TINY) return widest_cpu_executor();
+  if (count < 3 || !lay_out(&shape, &job->pattern, PANEL_WIDTH)) return BOPT_EXECUTOR_BLAS;
+  const int unused = (shape.matrix_cells - shape.offset[TABLEAU]) / 4 * 3; /* on most problems */
+  const int cells = shape.matrix_cells + shape.vector_cells - unused;
   const int most = shape.kkt_form == BOPT_KKT_SPARSE ? MOST_SPARSE_LANE_CELLS : MOST_LANE_CELLS;
-  const int64_t fewest = cells <= most / 2 ? 3 : 8;
-  return cells <= most && count >= fewest ? widest_cpu_executor() : BOPT_EXECUTOR_BLAS;
+  return cells <= most / 2 || (cells <= most && count >= 8) ? widest_cpu_executor()
+                                                            : BOPT_EXECUTOR_BLAS;
 }
 
 static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, bopt_plan *plan) {
@@ -95,6 +98,8 @@ static bopt_error find_gpus(bopt_solver *solver, const job *job, int64_t sweep_c
 static bopt_error plan_gpu(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
   bopt_plan *plan = &route->plan;
   if (plan->executor == BOPT_EXECUTOR_AUTO) plan->executor = team_for(&job->layout, sweep_count);
+  if (plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY && job->layout.opening) set_opening(job, false);
+  plan->method = job->layout.method;
   const bool whole_panel =
       plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY && job->layout.kkt_form != BOPT_KKT_SPARSE;
   const int panel_width =

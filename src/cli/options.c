@@ -82,7 +82,7 @@ static const option known[] = {
      0, INT64_MAX},
     {"--compare", "", BENCH, SWITCH, AT(compare), "time every executor side by side", 0, 0},
     {"--method", "NAME", SOLVE | BENCH | FRONTIER, TEXT, AT(method),
-     "ipm, block-pivoting, active-set, simplex, gradient-projection (auto)", 0, 0},
+     "ipm, block-pivoting, tableau, active-set, simplex, gradient-projection (auto)", 0, 0},
     {"--method", "NAME", MODELS, TEXT, AT(method),
      "for nonlinear models: sqp-local, sqp-trust, ipm (sqp)", 0, 0},
     {"--hessian", "NAME", MODELS, TEXT, AT(hessian), "of a nonlinear model: bfgs (exact)", 0, 0},

@@ -65,7 +65,7 @@ bool load_problem(const options *o, const char *path, bool as_formulas, problem 
   *p = (problem){.path = path, .name = path, .nonlinear = as_formulas || is_nonlinear_path(path)};
   if (!(is_nonlinear_path(path) ? load_formulas(o, p) : load_mps(o, p))) return false;
   const int n = p->n, m = p->m;
-  double *x = calloc(4 * (size_t)n + 2 * (size_t)m, sizeof *x);
+  double *x = calloc(4 * (size_t)n + 2 * (size_t)m + (size_t)BOPT_TRACE_RECORD(n, m), sizeof *x);
   if (!x) return complain("out of memory");
   p->result = BOPT_RESULT(.status = &p->status, .x = x, .z = x + n, .ray = x + 2 * n,
                           .y = x + 3 * n, .working_set = x + 3 * n + m, .objective = &p->objective,
@@ -73,6 +73,8 @@ bool load_problem(const options *o, const char *path, bool as_formulas, problem 
                           .dual_residual = &p->dual_residual, .gap = &p->gap,
                           .evaluations = &p->evaluations,
                           .derivative_evaluations = &p->derivative_evaluations);
+  /* A traced solve may take another method, whose iterations are the ones to count. */
+  if (o->trace || o->plot) p->result.trace = x + 4 * n + 2 * m, p->result.trace_records = 1;
   return true;
 }
 

@@ -3,7 +3,7 @@
 
 #include "queue.h"
 
-#define EACH_LANE(lane, count) for (int lane = 0; lane < (count); lane++)
+#define EACH_LANE(lane, count) _Pragma("GCC unroll 8") for (int lane = 0; lane < (count); lane++)
 
 typedef struct {
   const double *lane[LANES];
@@ -18,8 +18,13 @@ FN source open_source(const problem_group *g, bopt_array array) {
 
 FN real fetch(const source *from, int64_t offset) { return gather(from->lane, offset); }
 
+FN void fetch_pair(const source *from, int64_t offset, real *to) {
+  gather_pair(from->lane, offset, to);
+}
+
+/* A spare lane repeats what the first one writes. */
 FN void deliver(const problem_group *g, double *to, int length, int entry, real value) {
-  EACH_LANE(lane, g->size) to[g->index[lane] * length + entry] = lane_of(value, lane);
+  EACH_LANE(lane, LANES) to[g->index[lane] * length + entry] = lane_of(value, lane);
 }
 
 FN void deliver_where(const problem_group *g, mask which, double *to, int length, real entry,

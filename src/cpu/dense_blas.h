@@ -50,11 +50,29 @@ CALLED void add_gram(matrix c, matrix a, reals weight, reals panel) {
   }
 }
 
+/* The rows below a factored square, in loops that unroll. */
+FN void finish_panel(matrix a) {
+  enum { WIDTH = UNBLOCKED_COLUMNS };
+  real top[WIDTH][WIDTH];
+  for (int s = 0; s < WIDTH; s++) memcpy(top[s], a.data + s * a.row_step, sizeof top[s]);
+  for (int i = WIDTH; i < a.rows; i++) {
+    const reals row = a.data + i * a.row_step;
+    real rest[WIDTH];
+    _Pragma("GCC unroll 8") for (int s = 0; s < WIDTH; s++) {
+      rest[s] = row[s];
+      _Pragma("GCC unroll 8") for (int k = 0; k < s; k++) rest[s] -= rest[k] * top[s][k];
+      row[s] = rest[s] * top[s][s];
+    }
+  }
+}
+
 /* Halves the columns until they are few. LAPACK's Cholesky has no place for safe_pivot. */
 // NOLINTNEXTLINE(misc-no-recursion): the depth is the logarithm of the order
 CALLED void factor_ldl(matrix a, reals pivot, reals panel) {
   if (a.columns <= UNBLOCKED_COLUMNS) {
-    plain_factor_ldl(a, pivot, panel);
+    const bool whole = a.columns == UNBLOCKED_COLUMNS;
+    plain_factor_ldl(part_of(a, 0, 0, whole ? a.columns : a.rows, a.columns), pivot, panel);
+    if (whole) finish_panel(a);
     return;
   }
   const int half = (a.columns / 2 + UNBLOCKED_COLUMNS - 1) / UNBLOCKED_COLUMNS * UNBLOCKED_COLUMNS;

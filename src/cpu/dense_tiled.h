@@ -2,14 +2,15 @@
  * tiles of entries in registers and enough independent sums in flight. */
 #pragma once
 
+#define PRODUCT FN
 #include "algo/dense.h"
 #include "executor.h"
 
 /* Tiles are TILE_ROWS x PANEL_WIDTH. AVX-512 has 32 registers, the others 16. */
-enum { TILE_ROWS = LANES == 8 ? 4 : LANES == 4 ? 3 : 2, PRODUCT_ROWS = 8 };
+enum { TILE_ROWS = LANES == 8 ? 4 : LANES == 4 ? 3 : 2, PRODUCT_ROWS = 12 };
 
 /* Loops over a tile have constant bounds once inlined, and must vanish for it to be registers. */
-#define UNROLLED _Pragma("GCC unroll 8")
+#define UNROLLED _Pragma("GCC unroll 12")
 
 FN void multiply_rows(term_kind kind, int rows, matrix a, int first, reals v, reals out) {
   real sum[PRODUCT_ROWS];
@@ -24,20 +25,55 @@ FN void multiply_rows(term_kind kind, int rows, matrix a, int first, reals v, re
   UNROLLED for (int r = 0; r < rows; r++) out[first + r] = sum[r];
 }
 
+/* A lone sum would wait for each addition. */
+FN void multiply_row(term_kind kind, matrix a, int i, reals v, reals out) {
+  const real *row = a.data + i * a.row_step, floor = kind == LOGARITHMS ? out[i] : splat(0);
+  real even = splat(0), odd = splat(0);
+  int j = 0;
+  for (; j + 1 < a.columns; j += 2) {
+    even += term(kind, row[j * a.column_step], v[j], floor);
+    odd += term(kind, row[(j + 1) * a.column_step], v[j + 1], floor);
+  }
+  if (j < a.columns) even += term(kind, row[j * a.column_step], v[j], floor);
+  out[i] = even + odd;
+}
+
 FN void multiply_tiles(term_kind kind, int widest, matrix a, reals v, reals out) {
   int i = 0;
   for (; i + widest <= a.rows; i += widest) multiply_rows(kind, widest, a, i, v, out);
+  if (widest > 8 && i + 8 <= a.rows) multiply_rows(kind, 8, a, i, v, out), i += 8;
+  if (widest > 6 && i + 6 <= a.rows) multiply_rows(kind, 6, a, i, v, out), i += 6;
   if (widest > 4 && i + 4 <= a.rows) multiply_rows(kind, 4, a, i, v, out), i += 4;
   if (i + 2 <= a.rows) multiply_rows(kind, 2, a, i, v, out), i += 2;
-  if (i < a.rows) multiply_rows(kind, 1, a, i, v, out);
+  if (i < a.rows) multiply_row(kind, a, i, v, out);
 }
 
-FN void multiply_kind(term_kind kind, matrix a, reals v, reals out) {
-  multiply_tiles(kind, kind == PLAIN ? PRODUCT_ROWS : 4, a, v, out);
+/* The common products take their arguments in registers, and know which step is 1. */
+CALLED void multiply_by_columns(reals a, int rows, int columns, int step, reals v, reals out) {
+  multiply_tiles(PLAIN, PRODUCT_ROWS, (matrix){a, rows, columns, 1, step}, v, out);
 }
 
-CALLED void multiply(term_kind kind, matrix a, reals v, reals out) {
-  FOR_KIND(kind, multiply_kind, a, v, out);
+CALLED void multiply_by_rows(reals a, int rows, int columns, int step, reals v, reals out) {
+  multiply_tiles(PLAIN, 6, (matrix){a, rows, columns, step, 1}, v, out);
+}
+
+CALLED void multiply_magnitudes(reals a, int rows, int columns, int step, reals v, reals out) {
+  multiply_tiles(ABSOLUTE, 4, (matrix){a, rows, columns, step, 1}, v, out);
+}
+
+CALLED void multiply_otherwise(term_kind kind, const matrix *a, reals v, reals out) {
+  FOR_KIND(kind, multiply_tiles, 4, *a, v, out);
+}
+
+FN void multiply(term_kind kind, matrix a, reals v, reals out) {
+  if (kind == PLAIN && a.row_step == 1) {
+    multiply_by_columns(a.data, a.rows, a.columns, a.column_step, v, out);
+  } else if (kind <= ABSOLUTE && a.column_step == 1) {
+    (kind == PLAIN ? multiply_by_rows : multiply_magnitudes)(a.data, a.rows, a.columns, a.row_step,
+                                                             v, out);
+  } else {
+    multiply_otherwise(kind, &a, v, out);
+  }
 }
 
 /* c[rows x width] += a[rows x depth] panel[depth x width]. */

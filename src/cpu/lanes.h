@@ -27,9 +27,14 @@ FN mask everybody(void) { return ~nobody(); }
 FN real splat(double value) { return value - (real){0}; }
 FN word bits_of(real a) { return (word)a; }
 FN real from_bits(word bits) { return (real)bits; }
+FN real only(mask choice, real value) { return (real)(choice & (mask)value); }
+#if LANES == 4
+FN real pick(mask choice, real yes, real no) { return _mm256_blendv_pd(no, yes, (real)choice); }
+#else
 FN real pick(mask choice, real yes, real no) {
   return (real)((choice & (mask)yes) | (~choice & (mask)no));
 }
+#endif
 
 #if LANES == 8
 FN int anyone(mask choice) { return _mm512_movepi64_mask((__m512i)choice) != 0; }
@@ -65,6 +70,64 @@ FN real gather(const double *const *from, int64_t offset) {
         from[4][offset], from[5][offset], from[6][offset], from[7][offset],
 #endif
   };
+}
+
+/* Two neighbouring entries of each problem, in half as many loads. */
+FN void gather_pair(const double *const *from, int64_t offset, real *to) {
+#if LANES > 2
+  const __m256d even = _mm256_loadu2_m128d(from[2] + offset, from[0] + offset);
+  const __m256d odd = _mm256_loadu2_m128d(from[3] + offset, from[1] + offset);
+#endif
+#if LANES == 8
+  const __m512d a = _mm512_insertf64x4(_mm512_castpd256_pd512(even),
+                                       _mm256_loadu2_m128d(from[6] + offset, from[4] + offset), 1);
+  const __m512d b = _mm512_insertf64x4(_mm512_castpd256_pd512(odd),
+                                       _mm256_loadu2_m128d(from[7] + offset, from[5] + offset), 1);
+  to[0] = _mm512_unpacklo_pd(a, b);
+  to[1] = _mm512_unpackhi_pd(a, b);
+#elif LANES == 4
+  to[0] = _mm256_unpacklo_pd(even, odd);
+  to[1] = _mm256_unpackhi_pd(even, odd);
+#else
+  to[0] = gather(from, offset);
+  to[1] = gather(from, offset + 1);
+#endif
+}
+
+typedef struct {
+  int64_t lane[LANES];
+} place;
+
+#define EVERY_LANE _Pragma("GCC unroll 8") for (int lane = 0; lane < LANES; lane++)
+
+FN place place_of(real index) {
+  const word whole = bits_of(index + 0x1p52) & 0xffffffffULL;
+  place at;
+  EVERY_LANE at.lane[lane] = (int64_t)whole[lane];
+  return at;
+}
+
+FN real with_lane(real old, real from, int lane) {
+#if LANES == 8
+  return _mm512_mask_blend_pd((__mmask8)(1 << lane), old, from);
+#elif LANES == 4
+  return lane == 0   ? _mm256_blend_pd(old, from, 1)
+         : lane == 1 ? _mm256_blend_pd(old, from, 2)
+         : lane == 2 ? _mm256_blend_pd(old, from, 4)
+                     : _mm256_blend_pd(old, from, 8);
+#else
+  return lane ? (real){old[0], from[1]} : (real){from[0], old[1]};
+#endif
+}
+
+FN real entry_at(const real *array, place at) {
+  real entry = array[at.lane[0]];
+  EVERY_LANE entry = lane ? with_lane(entry, array[at.lane[lane]], lane) : entry;
+  return entry;
+}
+
+FN void put_at(reals array, place at, real value) {
+  EVERY_LANE array[at.lane[lane]][lane] = value[lane];
 }
 
 #include "algo/solo.h"

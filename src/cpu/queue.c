@@ -10,6 +10,8 @@ typedef struct {
   int lanes;
   int poll_period; /* iterations between looks at the clock */
   watch *watch;
+  bopt_array ahead[2]; /* H and A */
+  int64_t bytes_ahead; /* of each, at each iteration */
 } queue;
 
 struct worker {
@@ -18,6 +20,7 @@ struct worker {
   int64_t next, end; /* the rest of its portion */
   int64_t finished;  /* and not yet told to the watch */
   int until_poll;
+  const char *fetched[2], *fetch_end[2]; /* of the next group's H and A */
   int deferred;
   int64_t deferred_index[2 * MAX_LANES];
   double deferred_iterations[2 * MAX_LANES];
@@ -31,6 +34,27 @@ static void claim_portion(worker *w) {
   w->finished = 0;
   w->next = least(atomic_fetch_add(&q->next, q->portion), q->count);
   w->end = least(w->next + q->portion, q->count);
+}
+
+/* The next group's matrices come from memory a little at each iteration of this one. */
+static void look_ahead(worker *w) {
+  const queue *q = w->queue;
+  for (int i = 0; i < 2; i++) {
+    const bopt_array array = q->ahead[i];
+    if (!array.stride) continue;
+    w->fetched[i] = (const char *)(array.data + w->next * array.stride);
+    w->fetch_end[i] =
+        (const char *)(array.data + least(w->next + q->lanes, q->count) * array.stride);
+  }
+}
+
+static void fetch_ahead(worker *w) {
+  for (int i = 0; i < 2; i++) {
+    const int64_t bytes = least(w->queue->bytes_ahead, w->fetch_end[i] - w->fetched[i]);
+    for (int64_t offset = 0; offset < bytes; offset += 64)
+      __builtin_prefetch(w->fetched[i] + offset, 0, 2);
+    if (bytes > 0) w->fetched[i] += bytes;
+  }
 }
 
 bool next_group(worker *w, problem_group *next) {
@@ -49,6 +73,7 @@ bool next_group(worker *w, problem_group *next) {
   }
   if (!next->second_pass) w->next += next->size;
   w->finished += next->size;
+  look_ahead(w);
   return true;
 }
 
@@ -71,6 +96,7 @@ void report_no_memory(worker *w) { atomic_store(&w->queue->watch->out_of_memory,
 
 int worker_stop(worker *w) {
   watch *watch = w->queue->watch;
+  fetch_ahead(w);
   if (--w->until_poll > 0) return atomic_load_explicit(&watch->stop, memory_order_relaxed);
   w->until_poll = w->queue->poll_period;
   return watch_poll(watch, w->reports);
@@ -86,7 +112,9 @@ void solve_on_cpu(const cpu_executor *executor, const job *job, int threads, cha
              .portion = portion * executor->lanes,
              .lanes = executor->lanes,
              .poll_period = (int)(1 + 20000 / cells),
-             .watch = watch};
+             .watch = watch,
+             .ahead = {job->qp.H, job->qp.A},
+             .bytes_ahead = (int64_t)24 * executor->lanes * job->qp.n};
 #pragma omp parallel num_threads(threads) if (threads > 1)
   {
     const int thread = omp_get_thread_num();

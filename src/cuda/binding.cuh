@@ -11,6 +11,11 @@ FN source open_source(const problem_group *g, bopt_array array) {
 
 FN real fetch(const source *from, int64_t offset) { return __ldg(*from + offset); }
 
+FN void fetch_pair(const source *from, int64_t offset, real *to) {
+  to[0] = fetch(from, offset);
+  to[1] = fetch(from, offset + 1);
+}
+
 FN void deliver(const problem_group *g, double *to, int length, int entry, real value) {
   to[g->index * length + entry] = value;
 }

@@ -159,6 +159,7 @@ FN int stop_requested(const problem_group *g) {
 typedef const double *source;
 source open_source(const problem_group *g, bopt_array array);
 real fetch(const source *from, int64_t offset);
+void fetch_pair(const source *from, int64_t offset, real *to);
 void deliver(const problem_group *g, double *to, int length, int entry, real value);
 void deliver_where(const problem_group *g, mask which, double *to, int length, real entry,
                    real value);

@@ -84,7 +84,7 @@ Test(estimate, failed_scenarios_are_counted_and_left_out) {
   bopt_solver *solver = bopt_create();
   const bopt_history history = BOPT_HISTORY(.assets = N, .rows = 30, .values = returns);
   bopt_estimate_market(solver, &history, &BOPT_ESTIMATE(.mean = mean, .covariance = covariance));
-  bopt_set_max_iterations(solver, 3);
+  bopt_set_max_iterations(solver, 8);
   bopt_spreads spreads = BOPT_SPREADS(.failed = 0);
   cr_assert_eq(
       bopt_resample(solver, &BOPT_MARKET(.assets = N, .mean = mean, .covariance = covariance),

@@ -79,7 +79,7 @@ Test(planner, large_problems_and_tiny_batches_take_the_blas) {
   static const double zeros[300 * 300];
   bopt_qp qp = BOPT_QP(.count = 1000, .n = 300, .H = bopt_each(zeros, 300 * 300));
   cr_assert_eq(plan_for(qp).executor, BOPT_EXECUTOR_BLAS);
-  qp.n = 20;
+  qp.n = 40;
   cr_assert_gt(plan_for(qp).lanes, 1);
   qp.count = 1;
   cr_assert_eq(plan_for(qp).executor, BOPT_EXECUTOR_BLAS);

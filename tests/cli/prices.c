@@ -172,7 +172,9 @@ Test(prices, resampling_has_the_same_bytes_at_any_thread_count) {
 }
 
 Test(prices, names_stay_text_in_a_plot) {
-  write_file("p", "`touch x`,\"'; system 'touch y\",<b>&@m^2\\\n1,2,3\n2,3,2\n1,5,4\n3,4,5\n");
+  write_file(
+      "p",
+      "`touch x`,\"'; system 'touch y\",<b>&@m^2\\\n1,2,3\n2,3,2\n1,5,4\n3,4,5\n2,3,4\n3,2,6\n");
   run_well("frontier --prices p --risk-free 0.01 --plot f.svg");
   const char *svg = read_file("f.svg");
   cr_assert(strstr(svg, "touch x") && strstr(svg, "&lt;b>&amp;@m^2") &&

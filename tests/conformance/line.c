@@ -34,6 +34,16 @@ static int check_line(bopt_solver *solver, hessian_form form, traits t, int coun
     expect_status(&b.qp, &out, i, b.out.status[i]);
     iterations += out.status[i] == BOPT_OPTIMAL ? out.iterations[i] : 0;
   }
+  /* Asked for x alone, it checks only the ends of each piece. */
+  if (!t.singular) {
+    cr_assert_eq(
+        bopt_solve_line(solver, &base.qp, &line, &BOPT_RESULT(.x = out.x, .status = out.status)),
+        BOPT_OK);
+    for (ptrdiff_t i = 0; i < count; i++) {
+      cr_assert_eq(out.status[i], b.out.status[i]);
+      if (out.status[i] == BOPT_OPTIMAL) expect_near(out.x + i * N, b.out.x + i * N, N, 1e-7);
+    }
+  }
   free(position);
   result_free(&out);
   batch_free(&b);

@@ -45,6 +45,7 @@ static void check_method(const setup *s, bopt_method method, traits t, disguise 
 
 static void check_all(const setup *s, traits t, disguise *change) {
   check_method(s, BOPT_METHOD_AUTO, t, change);
+  if (t.status == BOPT_OPTIMAL && s->effort >= 40) check_method(s, BOPT_METHOD_IPM, t, change);
 }
 
 static double rescale(member p, rng *r, double *x) {

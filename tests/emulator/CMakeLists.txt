@@ -50,4 +50,4 @@ set_tests_properties(emulated_devices PROPERTIES PASS_REGULAR_EXPRESSION "GPU 1:
 add_test(NAME emulated_selftest COMMAND emulated_command selftest)
 add_test(NAME emulated_bench COMMAND emulated_command bench --family lp --size 4 --count 40)
 set_tests_properties(emulated_bench PROPERTIES PASS_REGULAR_EXPRESSION
-                     "40 +40 ipm +cuda-thread[^\n]* with transfers\n.*40 +40 [^\n]* without transfers")
+                     "40 +40 tableau +cuda-thread[^\n]* with transfers\n.*40 +40 [^\n]* without transfers")

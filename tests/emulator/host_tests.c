@@ -56,11 +56,11 @@ Test(gpu, order_and_device_change_no_bit) {
 }
 
 Test(gpu, a_batch_larger_than_memory_overlaps_its_chunks_on_both_gpus) {
-  bopt_solver *solver = gpu_solver((emulator_setup){.devices = 2, .memory_bytes = 2 << 20}, 0);
-  const bopt_qp qp = draw(solver, BOPT_FAMILY_QP_INEQ, 4, 12000);
+  bopt_solver *solver = gpu_solver((emulator_setup){.devices = 2, .memory_bytes = 4 << 20}, 0);
+  const bopt_qp qp = draw(solver, BOPT_FAMILY_QP_INEQ, 4, 24000);
   solve_and_forget(solver, qp);
   const emulator_statistics counted = emulator_count();
-  cr_assert_gt(counted.uploaded_bytes, 2 * (2 << 20));
+  cr_assert_gt(counted.uploaded_bytes, 2 * (4 << 20));
   cr_assert(counted.launches[0] > 6 && counted.launches[1] > 6 && counted.most_busy_streams == 6);
   bopt_destroy(solver);
   cr_assert_eq(emulator_count().live_objects, 0);

@@ -1,0 +1,1 @@
+"""batchopt beside its peers. bench/run installs them and starts this."""

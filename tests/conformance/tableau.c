@@ -1,0 +1,66 @@
+/* The tableau methods finish on their own. The ladder behind them would hide it if they did not. */
+#include "suite.h"
+
+static void expect_opening(const setup *s, int n, int m, hessian_form form, bool bounded) {
+  bopt_solver *solver = open_solver(s);
+  batch b = batch_new(scaled_count(s, 60), n, m, form);
+  rng r = {5};
+  double x[32];
+  for (int64_t i = 0; i < b.qp.count; i++) {
+    const member p = batch_member(&b, i);
+    plant(p, (traits){.status = BOPT_OPTIMAL}, &r, x);
+    for (int j = 0; j < n && form == LINEAR; j++)
+      p.lower[j] = fmax(p.lower[j], x[j] - 3), p.upper[j] = fmin(p.upper[j], x[j] + 3);
+  }
+  if (!bounded) b.qp.lower = b.qp.upper = bopt_shared(NULL);
+  bopt_plan plan = BOPT_PLAN();
+  cr_assert_eq(bopt_plan_qp(solver, &b.qp, &plan), BOPT_OK);
+  const bool offered = s->executor != BOPT_EXECUTOR_CUDA_LIBRARY && s->form != BOPT_KKT_SPARSE;
+  cr_assert_eq(plan.method == BOPT_METHOD_TABLEAU, offered);
+  solve(solver, &b.qp, &b.out);
+  for (int64_t i = 0; i < b.qp.count; i++) expect_status(&b.qp, &b.out, i, BOPT_OPTIMAL);
+
+  /* The opening offers no point until its end, while the ladder keeps its best one. */
+  int64_t by_ladder = 0;
+  bopt_result cut = result_new(b.qp.count, n, m);
+  for (int limit = 1; offered && s->effort >= 40 && limit < 4 * (n + m); limit++) {
+    bopt_set_max_iterations(solver, limit);
+    solve(solver, &b.qp, &cut);
+    for (int64_t i = 0; i < b.qp.count; i++)
+      by_ladder += b.out.iterations[i] == limit + 1 && isfinite(cut.objective[i]);
+  }
+  cr_assert_leq(by_ladder, b.qp.count / 10);
+  result_free(&cut);
+  batch_free(&b);
+  bopt_destroy(solver);
+}
+
+CONFORMANCE(tableau, primal_sweeps) { expect_opening(s, 9, 2, DENSE_H, true); }
+
+CONFORMANCE(tableau, dual_sweeps) {
+  expect_opening(s, 5, 9, DENSE_H, false);
+  expect_opening(s, 6, 4, DENSE_H, true);
+  expect_opening(s, 3, 4, DIAGONAL_H, true);
+}
+
+CONFORMANCE(tableau, exchanges) { expect_opening(s, 7, 5, LINEAR, true); }
+
+/* Large enough to be eliminated in blocks. */
+CONFORMANCE(tableau, pivots_are_few) {
+  bopt_solver *solver = open_solver(s);
+  for (bopt_family_kind kind = 0; bopt_family_name(kind); kind++) {
+    bopt_qp qp = BOPT_QP(.count = 0);
+    cr_assert_eq(bopt_generate(solver,
+                               &BOPT_FAMILY(.kind = kind, .n = 27, .count = scaled_count(s, 12)),
+                               &qp, NULL),
+                 BOPT_OK);
+    bopt_result out = result_new(qp.count, qp.n, qp.m);
+    solve(solver, &qp, &out);
+    for (int64_t i = 0; i < qp.count; i++) {
+      expect_status(&qp, &out, i, BOPT_OPTIMAL);
+      cr_assert_leq(out.iterations[i], 2 * qp.n);
+    }
+    result_free(&out);
+  }
+  bopt_destroy(solver);
+}
