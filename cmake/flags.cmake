@@ -12,6 +12,9 @@ add_compile_definitions(_XOPEN_SOURCE=700)
 # Masks are combined with & and |, since on lanes they are vectors.
 set(host_flags -Wall -Wextra -Wno-bitwise-instead-of-logical -fno-math-errno)
 set(c_flags -Wpedantic -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2)
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  list(APPEND host_flags -O3) # within a project that names no build type
+endif()
 if(BATCHOPT_WERROR)
   list(APPEND host_flags -Werror)
 endif()

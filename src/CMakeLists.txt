@@ -15,15 +15,16 @@ target_link_libraries(batchopt_internal INTERFACE OpenMP::OpenMP_C m)
 
 add_library(batchopt_core OBJECT
   api/evaluate.c api/form.c api/gpus.c api/layout.c api/method.c api/names.c api/nlp.c api/plan.c
-  api/self_test.c api/shapes.c api/solve.c api/solver.c api/validate.c
+  api/self_test.c api/shapes.c api/solve.c api/solver.c api/team.c api/validate.c
   cpu/blas.c cpu/blas_nonlinear.c cpu/blas_scalar.c cpu/blas_threads.c cpu/callbacks.c
   cpu/generate.c cpu/lapack.c cpu/queue.c cpu/reference.c cpu/reference_nonlinear.c
   cpu/reference_scalar.c cpu/scenarios.c cpu/select.c cpu/watch.c
   kkt/calls.c kkt/factor.c kkt/inertia.c kkt/solve.c kkt/system.c
   model/build.c model/compile.c model/derivative.c model/graph.c
   sparse/basis_lu.c sparse/indexing.c sparse/lu.c sparse/ordering.c sparse/symbolic.c
-  sweep/family.c sweep/history.c sweep/line.c sweep/market.c sweep/minima.c sweep/multistart.c
-  sweep/portfolio.c sweep/resample.c sweep/scenarios.c sweep/sharpe.c sweep/starts.c)
+  sweep/checkpoint.c sweep/family.c sweep/history.c sweep/line.c sweep/market.c sweep/minima.c
+  sweep/multistart.c sweep/pieces.c sweep/portfolio.c sweep/resample.c sweep/scenarios.c
+  sweep/sharpe.c sweep/starts.c)
 target_link_libraries(batchopt_core PUBLIC batchopt_internal PkgConfig::OPENBLAS ${LAPACKE_LIBRARY}
                                            ${AMD_LIBRARY} ${CAMD_LIBRARY} ${KLU_LIBRARY})
 target_include_directories(batchopt_core SYSTEM PUBLIC ${SUITESPARSE_INCLUDE_DIR})
@@ -52,7 +53,8 @@ add_library(batchopt SHARED)
 add_library(batchopt::batchopt ALIAS batchopt)
 target_link_libraries(batchopt PRIVATE batchopt_core batchopt_gpu)
 target_link_options(batchopt PRIVATE LINKER:--exclude-libs,ALL LINKER:--no-undefined
-                                     LINKER:--as-needed)
+                                     LINKER:--as-needed
+                                     LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
 target_include_directories(batchopt PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 set_target_properties(batchopt PROPERTIES VERSION ${PROJECT_VERSION}
                                           SOVERSION ${PROJECT_VERSION_MAJOR} LINKER_LANGUAGE C)

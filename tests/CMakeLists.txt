@@ -27,7 +27,7 @@ target_link_libraries(conformance_suite PUBLIC test_support batchopt_io)
 add_test_program(conformance SOURCES conformance/hardware.c LIBRARIES conformance_suite batchopt)
 add_test_program(million SOURCES api/million.c LIBRARIES batchopt)
 add_test_program(api SOURCES api/arguments.c api/callbacks.c api/estimates.c api/models.c
-                 api/planner.c api/verify_itself.c
+                 api/planner.c api/sweeps.c api/verify_itself.c
                  LIBRARIES batchopt_core batchopt_gpu -Wl,--wrap=aligned_alloc)
 
 foreach(target mps nonlinear)
@@ -43,6 +43,8 @@ add_test_program(cli SOURCES cli/frontier.c cli/model_files.c cli/multistart.c c
                  cli/run.c cli/solve.c cli/usage.c LIBRARIES ${CJSON_LIBRARY} z)
 target_compile_definitions(test_cli PRIVATE BATCHOPT_COMMAND="$<TARGET_FILE:batchopt_command>")
 add_dependencies(test_cli batchopt_command)
+
+add_test(NAME long_sweeps COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/cli/long-sweeps ${PROJECT_BINARY_DIR})
 
 if(BATCHOPT_HAS_CUDA)
   add_subdirectory(emulator) # it is compiled against the toolkit's headers

@@ -30,11 +30,17 @@ def family_races(part: str, field: Field, args: argparse.Namespace) -> Iterator[
         usual = {"portfolio": [5, 10, 30, 100], "qp-ineq": [4, 10, 30, 100]}.get(family, [10, 30, 100])
         cases: dict[str, list[tuple[str, int, int | None, float | None, bool]]] = {
             "sizes": [("", n, None, None, True) for n in args.sizes or usual],
-            "counts": [("", n, count, None, True) for n in args.sizes or [30] for count in (1, 10, 100, 1000)],
+            "counts": [
+                ("", n, count, None, True) for n in args.sizes or [30] for count in (1, 10, 100, 1000)
+            ],
             "large": [("", n, 1, None, True) for n in args.sizes or [10, 100, 300, 1000]],
             "others": [
                 (suffix, n, None, condition, planted)
-                for suffix, condition, planted in [("", None, True), (", condition 1e6", 1e6, True), (", not planted", None, False)]
+                for suffix, condition, planted in [
+                    ("", None, True),
+                    (", condition 1e6", 1e6, True),
+                    (", not planted", None, False),
+                ]
                 for n in args.sizes or [7, 23, 61]
                 if planted or family != "portfolio"
             ],
@@ -101,12 +107,16 @@ def main() -> int:
             results.setdefault(part, []).append(race)
             say(report.table_row(race))
     (folder / "table.md").write_text("\n".join(lines) + "\n")
-    records = [{"part": part, "rival": r.rival(), **asdict(r)} for part, done in results.items() for r in done]
+    records = [
+        {"part": part, "rival": r.rival(), **asdict(r)} for part, done in results.items() for r in done
+    ]
     (folder / "results.json").write_text(json.dumps(records, indent=1))
     if "sizes" in results:
         report.plot(results["sizes"], "Variables", lambda race: race.n, folder / "sizes.png")
     if "counts" in results:
-        report.plot(results["counts"], "Problems in the batch", lambda race: race.count, folder / "counts.png")
+        report.plot(
+            results["counts"], "Problems in the batch", lambda race: race.count, folder / "counts.png"
+        )
     return int(any(r.timings[OURS].failed > r.count / 100 for done in results.values() for r in done))
 
 

@@ -16,7 +16,10 @@ CPU, CUDA = 1, 2
 class QpBatch(ctypes.Structure):
     _fields_ = (
         ("count", ctypes.c_int64),
-        *((name, ctypes.c_int) for name in ("n", "m", "shared_h", "shared_a", "equalities", "nonnegative", "variant", "threads")),
+        *(
+            (name, ctypes.c_int)
+            for name in ("n", "m", "shared_h", "shared_a", "equalities", "nonnegative", "variant", "threads")
+        ),
         *((name, ctypes.c_void_p) for name in ("H", "g", "A", "limit", "x", "y", "z")),
     )
 
@@ -49,7 +52,9 @@ class Adapter:
         x, y, z = np.full((count, n), np.nan), np.full((count, m), np.nan), np.full((count, n), np.nan)
         shared = [a is not None and len(a) < count for a in (batch.H, batch.A)]
         arrays = map(address, (batch.H, batch.g, batch.A, batch.limit, x, y, z))
-        given = QpBatch(count, n, m, *shared, batch.equalities, batch.nonnegative, self.variant, self.threads, *arrays)
+        given = QpBatch(
+            count, n, m, *shared, batch.equalities, batch.nonnegative, self.variant, self.threads, *arrays
+        )
         return Answer(self.call(name, ctypes.byref(given), *arguments), x, y, z)
 
     def batch(self, batch: Batch) -> Answer:

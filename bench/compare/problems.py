@@ -123,7 +123,9 @@ def read_orlib(path: Path) -> tuple[Array, Array]:
 
 def frontier(mean: Array, covariance: Array, points: int) -> Batch:
     """From near the greatest return down to that of the least variance."""
-    weights = nnls(np.linalg.cholesky(covariance).T, np.linalg.solve(np.linalg.cholesky(covariance), np.ones_like(mean)))[0]
+    weights = nnls(
+        np.linalg.cholesky(covariance).T, np.linalg.solve(np.linalg.cholesky(covariance), np.ones_like(mean))
+    )[0]
     targets = np.linspace(mean.max(), mean @ weights / weights.sum(), points + 1)[1:]
     rows = np.array([[np.ones_like(mean), mean]])
     limits = np.column_stack([np.ones(points), targets])

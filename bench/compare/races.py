@@ -54,7 +54,11 @@ def run_race(race: Race, runners: Mapping[str, Runner], check: Check, whole: boo
         for name, runner in runners.items():
             timing = race.timings.get(name)
             fastest = race.timings.get(race.rival() or OURS)
-            if round_number and not (timing and fastest and (name.startswith(OURS) or timing.microseconds < 2 * fastest.microseconds)):
+            if round_number and not (
+                timing
+                and fastest
+                and (name.startswith(OURS) or timing.microseconds < 2 * fastest.microseconds)
+            ):
                 continue
             try:
                 count = timing.count if timing else race.count
@@ -88,7 +92,9 @@ class Field:
     def native(self, name: str, variant: int = 0) -> Adapter:
         return Adapter(self.folder, name, variant)
 
-    def race_batch(self, race: Race, batch: Batch, solvers: Mapping[str, Callable[[Batch], Answer]], whole: bool = False) -> Race:
+    def race_batch(
+        self, race: Race, batch: Batch, solvers: Mapping[str, Callable[[Batch], Answer]], whole: bool = False
+    ) -> Race:
         """Every answer must match the objective of one that meets the optimality conditions."""
         known = self.ours.batch(batch)
         assert known.y is not None and known.z is not None
@@ -105,7 +111,10 @@ class Field:
         return run_race(race, {name: partial(run, solver) for name, solver in solvers.items()}, check, whole)
 
     def family(self, workload: str, batch: Batch, threads: bool = False) -> Race:
-        solvers: dict[str, Callable[[Batch], Answer]] = {OURS: self.ours.batch, "DAQP": self.native("daqp").batch}
+        solvers: dict[str, Callable[[Batch], Answer]] = {
+            OURS: self.ours.batch,
+            "DAQP": self.native("daqp").batch,
+        }
         if batch.equalities:
             solvers["DAQP, eliminating"] = self.native("daqp", 1).batch
         if threads:
@@ -115,12 +124,22 @@ class Field:
         if self.every_peer:
             solvers |= {"HPIPM": lambda b: self.native("hpipm").batch(b), "PIQP": wheels.piqp_batch}
         if self.every_peer and batch.g.shape[1] <= 300:  # beyond that they take minutes
-            solvers |= {"HiGHS": wheels.highs_batch, "OSQP": wheels.osqp_batch, "ProxQP": wheels.proxqp_batch, "Moreau": wheels.moreau_batch}
+            solvers |= {
+                "HiGHS": wheels.highs_batch,
+                "OSQP": wheels.osqp_batch,
+                "ProxQP": wheels.proxqp_batch,
+                "Moreau": wheels.moreau_batch,
+            }
         return self.race_batch(Race(workload, batch.g.shape[1], len(batch.g)), batch, solvers)
 
     def frontier(self, workload: str, mean: Array, covariance: Array) -> Race:
         batch = problems.frontier(mean, covariance, 2000)
-        solvers = {OURS: self.ours.frontier, "DAQP": self.native("daqp").frontier, "DAQP, eliminating": self.native("daqp", 1).frontier, "cvxcla": wheels.cvxcla_frontier}
+        solvers = {
+            OURS: self.ours.frontier,
+            "DAQP": self.native("daqp").frontier,
+            "DAQP, eliminating": self.native("daqp", 1).frontier,
+            "cvxcla": wheels.cvxcla_frontier,
+        }
         return self.race_batch(Race(workload, len(mean), len(batch.g)), batch, solvers, whole=True)
 
     def search(self, model: int, seed: int) -> Race:

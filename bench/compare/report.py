@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 
 from .races import OURS, Race
 
-HEADER = "| Workload | n | Count | Ratio | Microseconds each, and the share that failed |\n|---|---|---|---|---|"
+HEADER = (
+    "| Workload | n | Count | Ratio | Microseconds each, and the share that failed |\n|---|---|---|---|---|"
+)
 
 
 def table_row(race: Race) -> str:
@@ -30,7 +32,9 @@ def plot(races: list[Race], label: str, position: Callable[[Race], int], path: P
             own = [r for r in races if r.workload == workload and name in r.timings]
             times = [r.timings[name].microseconds for r in own]
             width = 2.5 if name == OURS else 1
-            (lines[name],) = axes.loglog([position(r) for r in own], times, ".-", lw=width, color=f"C{number}")
+            (lines[name],) = axes.loglog(
+                [position(r) for r in own], times, ".-", lw=width, color=f"C{number}"
+            )
         axes.set(title=workload, xlabel=label)
     figure.supylabel("Microseconds for each problem", fontsize="medium")
     figure.legend(list(lines.values()), list(lines), loc="outside right upper")

@@ -53,7 +53,9 @@ def osqp_batch(batch: Batch) -> Answer:
         else:
             rows = sparse.csc_matrix(np.vstack([A, np.eye(bounds, len(g))]))
             solver = osqp.OSQP()
-            solver.setup(sparse.csc_matrix(np.triu(H)), g, rows, low, high, eps_abs=1e-8, eps_rel=1e-8, verbose=False)
+            solver.setup(
+                sparse.csc_matrix(np.triu(H)), g, rows, low, high, eps_abs=1e-8, eps_rel=1e-8, verbose=False
+            )
         result = solver.solve(raise_error=False)
         seconds += result.info.run_time
         x.append(result.x)
@@ -66,7 +68,12 @@ def highs_batch(batch: Batch) -> Answer:
     seconds, x = 0.0, []
     for H, g, A, limit, _ in members(batch):
         solver, n, rows, half = highspy.Highs(), len(g), sparse.csr_matrix(A), sparse.csc_matrix(np.tril(H))
-        for option, value in {"output_flag": False, "threads": 1, "presolve": "off", "time_limit": 5.0}.items():
+        for option, value in {
+            "output_flag": False,
+            "threads": 1,
+            "presolve": "off",
+            "time_limit": 5.0,
+        }.items():
             solver.setOptionValue(option, value)
         solver.addVars(n, np.full(n, 0 if batch.nonnegative else -np.inf), np.full(n, np.inf))
         solver.changeColsCost(n, np.arange(n), g)
@@ -109,7 +116,9 @@ def moreau_batch(batch: Batch) -> Answer:
     rows = sparse.csr_matrix(np.vstack([np.ones((m, n)), np.eye(bounds, n)]))
     cones = moreau.Cones(num_zero_cones=equalities, num_nonneg_cones=m + bounds - equalities)
     settings = moreau.Settings(batch_size=count, device="cpu")
-    solver = moreau.CompiledSolver(n, m + bounds, curved.indptr, curved.indices, rows.indptr, rows.indices, cones, settings)
+    solver = moreau.CompiledSolver(
+        n, m + bounds, curved.indptr, curved.indices, rows.indptr, rows.indices, cones, settings
+    )
     H = np.zeros((1, 0)) if batch.H is None else batch.H.reshape(len(batch.H), -1)
     A = -np.hstack([batch.A.reshape(len(batch.A), -1), np.ones((len(batch.A), bounds))])
     H, A = (np.repeat(values, count // len(values), axis=0) for values in (H, A))
@@ -127,7 +136,9 @@ def cvxcla_frontier(batch: Batch) -> Answer:
     assert batch.H is not None
     ones, mean = batch.A[0]
     start = time.perf_counter()
-    line = CLA(mean=mean, covariance=batch.H[0], lower_bounds=0 * ones, upper_bounds=ones, a=ones[None], b=np.ones(1))
+    line = CLA(
+        mean=mean, covariance=batch.H[0], lower_bounds=0 * ones, upper_bounds=ones, a=ones[None], b=np.ones(1)
+    )
     corners = np.array([point.weights for point in line.turning_points])[::-1]
     seconds = time.perf_counter() - start
     return Answer(seconds, np.transpose([np.interp(batch.limit[:, 1], corners @ mean, w) for w in corners.T]))

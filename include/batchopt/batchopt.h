@@ -10,5 +10,6 @@
 #include "portfolio.h"
 #include "qp.h"
 #include "solver.h"
+#include "team.h"
 
 #endif

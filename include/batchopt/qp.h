@@ -127,7 +127,7 @@ typedef struct bopt_line {
 } bopt_line;
 #define BOPT_LINE(...) BOPT_STRUCT(bopt_line, __VA_ARGS__)
 
-/* Traces the path of solutions once, reads the points off it and checks each. base has a count of
+/* Traces the path of solutions once, and reads the points off it. base has a count of
  * 1, and result has the line's. All arrays are on the host. */
 BOPT_API bopt_error bopt_solve_line(bopt_solver *solver, const bopt_qp *base, const bopt_line *line,
                                     const bopt_result *result);

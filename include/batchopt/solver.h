@@ -27,10 +27,12 @@ extern "C" {
 /* The outcome of a call. Each problem's own outcome is a bopt_status. */
 typedef enum bopt_error {
   BOPT_OK = 0,
-  BOPT_ERROR_ARGUMENT = 1,  /* the call is malformed; nothing was written */
-  BOPT_ERROR_MEMORY = 2,    /* the workspace could not be allocated */
-  BOPT_ERROR_NO_DEVICE = 3, /* this machine or build lacks the device or executor asked for */
-  BOPT_ERROR_DEVICE = 4     /* the device failed; the outputs are undefined */
+  BOPT_ERROR_ARGUMENT = 1,   /* the call is malformed; nothing was written */
+  BOPT_ERROR_MEMORY = 2,     /* the workspace could not be allocated */
+  BOPT_ERROR_NO_DEVICE = 3,  /* this machine or build lacks the device or executor asked for */
+  BOPT_ERROR_DEVICE = 4,     /* the device failed; the outputs are undefined */
+  BOPT_ERROR_CHECKPOINT = 5, /* the file is refused, or cannot be written */
+  BOPT_ERROR_TEAM = 6 /* its processes cannot reach each other, or were given different work */
 } bopt_error;
 
 /* The outcome of one problem; docs/methods.md defines each. Zero is never a status. */
@@ -96,8 +98,8 @@ BOPT_API const char *bopt_error_message(const bopt_solver *solver);
 
 /* Relative, from 1e-13 to 1e-2. Default 1e-8. */
 BOPT_API bopt_error bopt_set_tolerance(bopt_solver *solver, double tolerance);
-/* For each problem, over all its attempts. The default, 0, allows 1000, and 100 more for each
- * variable and row in a method that moves along the limits. */
+/* For each problem, over all its attempts. The default, 0, allows 1000, and more to the
+ * methods that take one pivot at a time. */
 BOPT_API bopt_error bopt_set_max_iterations(bopt_solver *solver, int iterations);
 /* For each call. Default INFINITY. */
 BOPT_API bopt_error bopt_set_time_limit(bopt_solver *solver, double seconds);

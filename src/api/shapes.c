@@ -1,6 +1,7 @@
 /* Batches of different shapes in one call. */
 #include "form.h"
 #include "solve.h"
+#include "team.h"
 #include "validate.h"
 
 #include <inttypes.h>
@@ -53,7 +54,11 @@ static bopt_error hire_helpers(bopt_solver *solver, int threads) {
   return BOPT_OK;
 }
 
-/* Solves batch i with worker, if it is of the kind asked for. */
+static bool is_own(const bopt_solver *solver, int64_t batch) {
+  return batch % solver->team.size == solver->team.rank;
+}
+
+/* Solves a batch with worker, if it is of the kind asked for. */
 static bopt_error solve_if(bool small, const bopt_solver *solver, bopt_solver *worker,
                            const bopt_qp *from, const bopt_result *to, watch *watch) {
   bopt_qp qp;
@@ -74,7 +79,8 @@ static bopt_error solve_small(bopt_solver *solver, int64_t batches, const bopt_q
     bopt_solver *helper = solver->helpers[omp_get_thread_num()];
 #pragma omp for schedule(dynamic) nowait
     for (int64_t i = 0; i < batches; i++) {
-      const bopt_error error = solve_if(true, solver, helper, qps[i], results[i], watch);
+      const bopt_error error =
+          is_own(solver, i) ? solve_if(true, solver, helper, qps[i], results[i], watch) : BOPT_OK;
       atomic_fetch_sub(&left, 1);
       if (!error) continue;
 #pragma omp critical
@@ -86,6 +92,16 @@ static bopt_error solve_small(bopt_solver *solver, int64_t batches, const bopt_q
     }
   }
   return first_error;
+}
+
+static bopt_error solve_own(bopt_solver *solver, int64_t batches, const bopt_qp *const *qps,
+                            const bopt_result *const *results, watch *watch) {
+  TRY(solve_small(solver, batches, qps, results, watch));
+  for (int64_t i = solver->team.rank; i < batches; i += solver->team.size) {
+    const bopt_error error = solve_if(false, solver, solver, qps[i], results[i], watch);
+    if (error) return blame(solver, error, i, solver->message);
+  }
+  return BOPT_OK;
 }
 
 bopt_error bopt_solve_qps(bopt_solver *solver, int64_t batches, const bopt_qp *const *qps,
@@ -100,16 +116,19 @@ bopt_error bopt_solve_qps(bopt_solver *solver, int64_t batches, const bopt_qp *c
     bopt_qp qp;
     bopt_result out;
     bopt_error error = import_batch(solver, qps[i], results[i], &qp, &out);
+    if (!error) error = check_shareable(solver, &out);
     if (!error) error = check_columns(solver, &qp);
     if (!error) error = check_count(solver, total += qp.count, 1);
     if (error) return blame(solver, error, i, solver->message);
   }
   watch watch;
   begin_watch(solver, total, &watch);
-  TRY(solve_small(solver, batches, qps, results, &watch));
-  for (int64_t i = 0; i < batches; i++) {
-    const bopt_error error = solve_if(false, solver, solver, qps[i], results[i], &watch);
-    if (error) return blame(solver, error, i, solver->message);
+  TRY(team_agree(solver, solve_own(solver, batches, qps, results, &watch)));
+  for (int64_t i = 0; i < batches && solver->team.size > 1; i++) {
+    bopt_qp qp;
+    bopt_result out;
+    TRY(import_batch(solver, qps[i], results[i], &qp, &out));
+    TRY(team_share_result(solver, &out, qp.count, qp.n, qp.m, (int)(i % solver->team.size)));
   }
   watch_end(&watch);
   return BOPT_OK;

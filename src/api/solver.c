@@ -15,6 +15,7 @@ bopt_solver *bopt_create(void) {
   solver->polish = true;
   solver->nlp = (nlp_options){.armijo = 1e-4, .backtracking = 0.5, .radius = 1};
   solver->gpu = BOPT_ALL_GPUS;
+  solver->team.size = 1;
   return solver;
 }
 
@@ -28,6 +29,8 @@ void bopt_destroy(bopt_solver *solver) {
   free(solver->family.data);
   free(solver->line.data);
   free(solver->sweep.data);
+  free(solver->totals.data);
+  free(solver->checkpoint);
   free(solver);
 }
 

@@ -7,6 +7,8 @@
 #include "cuda/backend.h"
 #include "sparse/analysis.h"
 
+#include <batchopt/team.h>
+
 enum { MAX_THREADS = 1024 };
 
 /* Memory that is kept from call to call, and only grows. */
@@ -30,6 +32,8 @@ struct bopt_solver {
   bopt_progress *progress;
   void *progress_context;
   int gpu;
+  bopt_team team;   /* of one, unless it was set */
+  char *checkpoint; /* or NULL */
 
   gpu_pool pool;
   gpu_set checked_gpus, distrusted_gpus, crowded_gpus;
@@ -42,6 +46,7 @@ struct bopt_solver {
   buffer family; /* the members that bopt_generate drew */
   buffer line;   /* the problems that a sweep makes up, and their warm starts */
   buffer sweep;  /* the arrays of a frontier */
+  buffer totals; /* what a sweep has found so far */
   char message[512];
 };
 

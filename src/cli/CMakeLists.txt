@@ -8,6 +8,14 @@ add_library(batchopt_cli OBJECT
 target_include_directories(batchopt_cli SYSTEM PUBLIC ${CJSON_INCLUDE_DIR})
 target_link_libraries(batchopt_cli PUBLIC batchopt_io ${CJSON_LIBRARY})
 
-add_executable(batchopt_command)
+add_executable(batchopt_command ranks_alone.c)
 target_link_libraries(batchopt_command PRIVATE batchopt_cli batchopt)
 set_target_properties(batchopt_command PROPERTIES OUTPUT_NAME batchopt)
+
+if(BATCHOPT_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+if(MPI_C_FOUND)
+  add_executable(batchopt-mpi ranks_mpi.c)
+  target_link_libraries(batchopt-mpi PRIVATE batchopt_cli batchopt MPI::MPI_C)
+endif()

@@ -4,6 +4,7 @@
  * timed. The contenders take turns on each piece, so that a noisy machine treats them alike. */
 #include "bench.h"
 #include "output.h"
+#include "ranks.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -94,7 +95,7 @@ static bool take_turn(bopt_solver *solver, contender *c, bopt_family piece, bopt
   bopt_set_threads(solver, c->threads);
   piece.memory = BOPT_MEMORY_CUDA;
   if (c->resident && bopt_generate(solver, &piece, &qp, NULL)) return false;
-  if (piece.first == 0) {
+  if (!c->plan.struct_size) {
     c->plan = BOPT_PLAN();
     if (bopt_plan_qp(solver, &qp, &c->plan)) return false;
     /* Loading the kernels and pinning memory happen once in a program's life. */
@@ -122,13 +123,17 @@ static bool run_race(bopt_solver *solver, race *r) {
   const int64_t n = r->family.n, count = r->family.count;
   const bool gpu = r->contenders[r->contender_count - 1].resident; /* it needs more at once */
   int64_t most = ((gpu ? 8 : 1) * PIECE_BYTES / (8 * (3 * n * n + 5 * n)) / 16 + 1) * 16;
-  if (most > count) most = count;
+  share_among_ranks(&most, sizeof most, 0);
+  const int64_t share = (count - 1) / ranks.size + 1;
+  most = (share - 1) / ((share - 1) / most + 1) + 1; /* equal pieces */
   const bopt_result out = BOPT_RESULT(.status = calloc(most, sizeof(bopt_status)),
                                       .iterations = calloc(most, sizeof(int32_t)),
                                       .x = calloc(most * n, sizeof(double)));
   bool ran = (out.status && out.iterations && out.x) || complain("out of memory");
   progress_line progress = {0};
-  for (bopt_family piece = r->family; ran && piece.first < count; piece.first += most) {
+  bopt_family piece = r->family;
+  for (piece.first = most * ranks.rank; ran && piece.first < count;
+       piece.first += most * ranks.size) {
     if (is_terminal(stderr)) show_progress(&progress, piece.first, count);
     piece.count = count - piece.first < most ? count - piece.first : most;
     ran = run_piece(solver, r, &piece, &out);
@@ -138,6 +143,24 @@ static bool run_race(bopt_solver *solver, race *r) {
   free(out.iterations);
   free(out.x);
   return ran;
+}
+
+/* The first rank's contenders gain the others' work. The slowest rank sets the time. */
+static void gather_ranks(race *r) {
+  for (int rank = 1; rank < ranks.size; rank++) {
+    race other = *r;
+    share_among_ranks(&other, sizeof other, rank);
+    for (int i = 0; i < r->contender_count && ranks.rank == 0; i++) {
+      const contender *theirs = other.contenders + (i < other.contender_count ? i : 0);
+      contender *c = r->contenders + i;
+      c->seconds = fmax(c->seconds, theirs->seconds);
+      c->error = fmax(c->error, theirs->error);
+      c->solved += theirs->solved;
+      c->iterations += theirs->iterations;
+      c->plan.threads += theirs->plan.threads;
+      c->plan.gpus += theirs->plan.gpus;
+    }
+  }
 }
 
 cJSON *bench_object(const char *family, int n, int64_t count, const char *executor, int threads,
@@ -199,8 +222,9 @@ static exit_status bench_one(const options *o, bopt_solver *solver, bopt_family_
                                   .count = o->count > 0 ? o->count : usual_count)};
   choose_contenders(o, solver, &r);
   if (!run_race(solver, &r)) return BAD_INPUT;
+  gather_ranks(&r);
   exit_status status = ALL_DEFINITE;
-  for (int i = 0; i < r.contender_count; i++) {
+  for (int i = 0; i < r.contender_count && ranks.rank == 0; i++) {
     if (o->json && !print_object(&r, r.contenders + i, out)) return BAD_INPUT;
     if (!o->json) print_row(&r, r.contenders + i, first && i == 0, out);
     if (r.contenders[i].solved < r.family.count) status = SOME_INDEFINITE;

@@ -2,6 +2,7 @@
 #include "commands.h"
 #include "output.h"
 #include "plot.h"
+#include "ranks.h"
 #include "settings.h"
 
 #include <string.h>
@@ -49,9 +50,11 @@ static void print_help(const command *c) {
 }
 
 static bool check_combinations(const options *o) {
-  const char *const files[] = {o->out, o->plot, o->trace}, *const names[] = {"--out", "--plot",
-                                                                             "--trace"};
-  for (int i = 1; i < 3; i++) {
+  const char *const files[] = {o->out, o->plot, o->trace, o->checkpoint}, *const names[] = {
+                                                                              "--out", "--plot",
+                                                                              "--trace",
+                                                                              "--checkpoint"};
+  for (int i = 1; i < 4; i++) {
     for (int j = 0; j < i; j++) {
       if (files[i] && files[j] && !strcmp(files[i], files[j]))
         return complain("%s and %s name the same file", names[j], names[i]);
@@ -105,11 +108,11 @@ static int find_command(int argc, char **argv, const command **found) {
   return 0;
 }
 
-int main(int argc, char **argv) {
+static exit_status dispatch(int argc, char **argv) {
   const char *first = argc > 1 ? argv[1] : "";
-  if (argc > 2 && !strcmp(argv[2], "-AMPL")) return (int)run_for_ampl(first, argc - 3, argv + 3);
+  if (argc > 2 && !strcmp(argv[2], "-AMPL")) return run_for_ampl(first, argc - 3, argv + 3);
   if (!strcmp(first, "--version") || !strcmp(first, "-v"))
-    return printf("batchopt %s\n", bopt_version()) < 0;
+    return printf("batchopt %s\n", bopt_version()) < 0 ? BAD_INPUT : ALL_DEFINITE;
   if (!strcmp(first, "--help") || !strcmp(first, "-h") || !strcmp(first, "help")) {
     print_overview(stdout);
     return ALL_DEFINITE;
@@ -118,9 +121,14 @@ int main(int argc, char **argv) {
   const int position = find_command(argc, argv, &c);
   if (position == 0) {
     if (*first) print_complaint("\"%s\" is not a command", first);
-    print_overview(stderr);
+    if (ranks.rank == 0) print_overview(stderr);
     return BAD_INPUT;
   }
   memmove(argv + 2, argv + 1, (size_t)(position - 1) * sizeof *argv);
-  return (int)run(c, argc - 2, argv + 2);
+  return run(c, argc - 2, argv + 2);
+}
+
+int main(int argc, char **argv) {
+  begin_ranks();
+  return end_ranks(dispatch(argc, argv));
 }

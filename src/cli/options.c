@@ -62,6 +62,8 @@ static const option known[] = {
      "that each draws (as many as the input has, or 250)", 2, 100000000},
     {"--bootstrap", "", RESAMPLE, SWITCH, AT(bootstrap),
      "draw the input's own periods, not normal returns", 0, 0},
+    {"--checkpoint", "FILE", RESAMPLE | MULTISTART, TEXT, AT(checkpoint),
+     "save the progress there, and go on from it", 0, 0},
     {"--plot", "FILE", PORTFOLIOS | MODELS, TEXT, AT(plot), "draw a picture, as .svg or .png", 0,
      0},
 

@@ -25,7 +25,7 @@ typedef struct {
   const char *device, *executor, *out;
   const char *mean, *cov, *orlib, *targets, *family, *method, *entry, *trace;
   const char *prices, *returns, *decimal, *limits, *groups, *plot;
-  const char *hessian, *penalty_rule, *sampling, *box, *start_list;
+  const char *hessian, *penalty_rule, *sampling, *box, *start_list, *checkpoint;
   double armijo, backtracking, trust_radius, first_penalty;
   double tol, time_limit, target, risk_free, min_weight, max_weight;
   double annualize, min_return, risk_aversion;

@@ -1,6 +1,6 @@
 #include "output.h"
 
-#include "report.h"
+#include "ranks.h"
 
 #include <errno.h>
 #include <math.h>
@@ -61,7 +61,7 @@ bool output_open(output *o, const char *path) {
   struct stat existing;
   const bool exists = path && stat(path, &existing) == 0;
   *o = (output){.stream = stdout, .path = path ? path : "standard output"};
-  if (!path || (exists && is_standard_output(&existing))) return true;
+  if (!path || ranks.rank > 0 || (exists && is_standard_output(&existing))) return true;
   const bool special = exists && !S_ISREG(existing.st_mode);
   o->stream = special ? fopen(path, "w") : open_temporary(o, exists ? &existing : NULL);
   if (o->stream) return true;
@@ -83,7 +83,7 @@ bool output_close(output *o, bool keep) {
   return written;
 }
 
-bool is_terminal(FILE *stream) { return isatty(fileno(stream)); }
+bool is_terminal(FILE *stream) { return !under_mpi && isatty(fileno(stream)); }
 
 void print_exactly(FILE *out, double value) {
   if (value == 0) fputc('0', out);

@@ -1,7 +1,7 @@
 #include "plot.h"
 
 #include "output.h"
-#include "report.h"
+#include "ranks.h"
 
 #include <errno.h>
 #include <spawn.h>
@@ -82,6 +82,7 @@ static bool run_gnuplot(FILE *script, FILE *picture) {
 
 /* gnuplot does not report a full disk, so its picture is copied to the output. */
 bool finish_plot(FILE *script, const char *path) {
+  if (ranks.rank > 0) return fclose(script) == 0;
   FILE *picture = tmpfile();
   bool drawn = (picture && fseek(script, 0, SEEK_SET) == 0 && !ferror(script)) ||
                complain("cannot write a temporary file: %s", strerror(errno));

@@ -1,6 +1,6 @@
 #include "problem.h"
 
-#include "report.h"
+#include "ranks.h"
 
 #include <stdlib.h>
 
@@ -65,7 +65,8 @@ bool load_problem(const options *o, const char *path, bool as_formulas, problem 
   *p = (problem){.path = path, .name = path, .nonlinear = as_formulas || is_nonlinear_path(path)};
   if (!(is_nonlinear_path(path) ? load_formulas(o, p) : load_mps(o, p))) return false;
   const int n = p->n, m = p->m;
-  double *x = calloc(4 * (size_t)n + 2 * (size_t)m + (size_t)BOPT_TRACE_RECORD(n, m), sizeof *x);
+  p->cells = 4 * (size_t)n + 2 * (size_t)m + (size_t)BOPT_TRACE_RECORD(n, m);
+  double *x = calloc(p->cells, sizeof *x);
   if (!x) return complain("out of memory");
   p->result = BOPT_RESULT(.status = &p->status, .x = x, .z = x + n, .ray = x + 2 * n,
                           .y = x + 3 * n, .working_set = x + 3 * n + m, .objective = &p->objective,
@@ -88,6 +89,12 @@ bool solve_problem(bopt_solver *solver, const problem *p, const bopt_result *res
   const bopt_error error = p->nonlinear ? bopt_solve_nlp(solver, &p->nlp, result)
                                         : bopt_solve_qp(solver, &p->qp, result);
   return !error || complain("%s: %s", p->path, bopt_error_message(solver));
+}
+
+void share_answer(problem *p, int from) {
+  share_among_ranks(p->result.x, p->cells * sizeof *p->result.x, from);
+  share_among_ranks((char *)p + offsetof(problem, status), sizeof *p - offsetof(problem, status),
+                    from);
 }
 
 /* A certificate of infeasibility has nothing to do with the objective, and keeps its signs. */

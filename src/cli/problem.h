@@ -17,6 +17,7 @@ typedef struct {
   bopt_nlp nlp; /* a QP has one too, if a plot or a search needs it */
 
   bopt_result result;
+  size_t cells; /* of its arrays, from x on */
   bopt_status status;
   int32_t iterations, evaluations, derivative_evaluations;
   double objective, primal_residual, dual_residual, gap;
@@ -28,6 +29,9 @@ void free_problem(problem *p);
 
 /* As a QP or as a nonlinear problem. Complains with the file's name. */
 bool solve_problem(bopt_solver *solver, const problem *p, const bopt_result *result);
+
+/* Gives all ranks the answer that one has. */
+void share_answer(problem *p, int from);
 
 static inline double in_own_sense(const problem *p, double value) {
   return p->maximize ? 0 - value : value;

@@ -1,5 +1,7 @@
 #include "report.h"
 
+#include "ranks.h"
+
 #include <stdarg.h>
 #include <time.h>
 
@@ -18,10 +20,9 @@ void print_plainly(FILE *out, const char *text, int width) {
   }
 }
 
-__attribute__((format(printf, 2, 0))) static void say(const char *prefix, const char *format,
-                                                      va_list arguments) {
-  char message[2048];
-  vsnprintf(message, sizeof message, format, arguments);
+static char last_complaint[2048];
+
+static void say(const char *prefix, const char *message) {
   fputs(prefix, stderr);
   print_plainly(stderr, message, 0);
   fputc('\n', stderr);
@@ -30,15 +31,24 @@ __attribute__((format(printf, 2, 0))) static void say(const char *prefix, const 
 void print_complaint(const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
-  say("batchopt: ", format, arguments);
+  vsnprintf(last_complaint, sizeof last_complaint, format, arguments);
   va_end(arguments);
+  if (ranks.rank == 0) say("batchopt: ", last_complaint);
+}
+
+void repeat_complaint(void) {
+  char prefix[32];
+  snprintf(prefix, sizeof prefix, "batchopt: rank %d: ", ranks.rank);
+  if (ranks.rank > 0) say(prefix, last_complaint);
 }
 
 void note(const char *format, ...) {
+  char message[sizeof last_complaint];
   va_list arguments;
   va_start(arguments, format);
-  say("note: ", format, arguments);
+  vsnprintf(message, sizeof message, format, arguments);
   va_end(arguments);
+  if (ranks.rank == 0) say("note: ", message);
 }
 
 bool succeeded(const bopt_solver *solver, bopt_error error) {

@@ -11,6 +11,8 @@ static inline exit_status worse_of(exit_status a, exit_status b) { return a > b 
 
 void print_complaint(const char *format, ...) __attribute__((format(printf, 1, 2)));
 #define complain(...) (print_complaint(__VA_ARGS__), false)
+/* Only the first rank speaks. Another says its last complaint when this is called. */
+void repeat_complaint(void);
 void note(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* Complains with the solver's message unless the call succeeded. */
 bool succeeded(const bopt_solver *solver, bopt_error error);

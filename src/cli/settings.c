@@ -1,6 +1,7 @@
 #include "settings.h"
 
 #include "commands.h"
+#include "ranks.h"
 
 #include <math.h>
 
@@ -54,6 +55,7 @@ static bool configure(bopt_solver *s, const options *o, command_id id) {
          set_number(s, bopt_set_backtracking, o->backtracking) &&
          set_number(s, bopt_set_trust_radius, o->trust_radius) &&
          set_number(s, bopt_set_first_penalty, o->first_penalty) &&
+         succeeded(s, bopt_set_checkpoint(s, o->checkpoint)) &&
          (o->threads < 0 || succeeded(s, bopt_set_threads(s, (int)o->threads))) &&
          (o->max_iterations < 0 ||
           succeeded(s, bopt_set_max_iterations(s, (int)o->max_iterations)));
@@ -61,7 +63,8 @@ static bool configure(bopt_solver *s, const options *o, command_id id) {
 
 bopt_solver *create_solver(const options *o, command_id id) {
   bopt_solver *solver = bopt_create();
-  if ((solver || complain("out of memory")) && configure(solver, o, id)) return solver;
+  if ((solver || complain("out of memory")) && join_ranks(solver) && configure(solver, o, id))
+    return solver;
   bopt_destroy(solver);
   return NULL;
 }

@@ -2,6 +2,7 @@
 #include "commands.h"
 #include "output.h"
 #include "plot_iterates.h"
+#include "ranks.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -83,6 +84,10 @@ static bool check_plans(const options *o, bopt_solver *solver, const problem *pr
   return true;
 }
 
+static int owner_of(const problem *problems, const problem *p) {
+  return (int)(p - problems) % ranks.size;
+}
+
 static bool solve_all(const options *o, bopt_solver *solver, problem *problems) {
   for (bopt_kkt_method k = 0; o->method && bopt_kkt_method_name(k); k++) {
     if (strcmp(o->method, bopt_kkt_method_name(k)) != 0) continue;
@@ -98,13 +103,16 @@ static bool solve_all(const options *o, bopt_solver *solver, problem *problems) 
   int convex = 0;
   for (const problem *p = problems; p < problems + count && solved; p++) {
     if (p->nonlinear) {
-      solved = solve_problem(solver, p, &p->result);
+      if (owner_of(problems, p) == ranks.rank) solved = solve_problem(solver, p, &p->result);
     } else {
       qps[convex] = &p->qp;
       results[convex++] = &p->result;
     }
   }
   solved = solved && (!convex || succeeded(solver, bopt_solve_qps(solver, convex, qps, results)));
+  for (problem *p = problems; p < problems + count && solved; p++) {
+    if (p->nonlinear) share_answer(p, owner_of(problems, p));
+  }
   free(qps);
   free(results);
   return solved;

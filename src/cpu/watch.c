@@ -5,7 +5,7 @@
 
 static const double report_interval = 0.02;
 
-static double now(void) {
+double watch_clock(void) {
   struct timespec time;
   clock_gettime(CLOCK_MONOTONIC, &time);
   return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
@@ -22,7 +22,7 @@ void watch_begin(watch *w, int64_t count, double time_limit, bopt_progress *call
   w->context = context;
   w->caller = pthread_self();
   w->count = count;
-  w->deadline = isinf(time_limit) ? INFINITY : now() + time_limit;
+  w->deadline = isinf(time_limit) ? INFINITY : watch_clock() + time_limit;
   w->next_report = 0;
   atomic_init(&w->finished, 0);
   atomic_init(&w->stop, 0);
@@ -41,7 +41,7 @@ bool watch_needs_polling(const watch *w) { return w->callback || !isinf(w->deadl
 int watch_poll(watch *w, bool report) {
   if (!watch_needs_polling(w)) return 0;
   if (!atomic_load(&w->stop)) {
-    const double time = now();
+    const double time = watch_clock();
     if (time >= w->deadline) {
       stop_with(w, BOPT_TIME_LIMIT);
     } else if (report && w->callback && pthread_equal(pthread_self(), w->caller) &&
@@ -50,7 +50,7 @@ int watch_poll(watch *w, bool report) {
       if (w->callback(w->context, finished > 0 ? finished : 0, w->count)) {
         stop_with(w, BOPT_CANCELLED);
       }
-      w->next_report = now() + report_interval;
+      w->next_report = watch_clock() + report_interval;
     }
   }
   return atomic_load(&w->stop);

@@ -17,6 +17,9 @@ typedef struct {
   atomic_bool out_of_memory; /* a thread lacked what its method allocates on the way */
 } watch;
 
+/* Monotonic, in seconds. */
+double watch_clock(void);
+
 void watch_begin(watch *w, int64_t count, double time_limit, bopt_progress *callback,
                  void *context);
 void watch_end(watch *w);

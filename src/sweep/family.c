@@ -2,6 +2,7 @@
 #include "algo/arrays.h"
 #include "api/gpus.h"
 #include "api/solve.h"
+#include "api/team.h"
 #include "api/validate.h"
 #include "cpu/executor.h"
 
@@ -115,9 +116,27 @@ static bopt_error sweep_on_cpu(bopt_solver *solver, const bopt_family *all, cons
     bopt_qp qp = BOPT_QP(.count = piece.count, .n = f.n, .m = f.m);
     if (!watch_poll(watch, true)) TRY(generate(solver, &piece, &qp, NULL));
     const bopt_result rest = result_from(*out, done, f.n, f.m);
-    TRY(solve_batch(solver, &qp, &rest, all->count, watch));
+    TRY(solve_batch(solver, &qp, &rest, watch->count, watch));
   }
   return BOPT_OK;
+}
+
+static int64_t share_before(int64_t count, int rank, int size) {
+  return count / size * rank + count % size * rank / size;
+}
+
+/* job describes the whole family. */
+static bopt_error solve_share(bopt_solver *solver, bopt_family family, job job, watch *watch) {
+  const int rank = solver->team.rank, size = solver->team.size;
+  const int64_t skipped = share_before(family.count, rank, size);
+  family.first += skipped;
+  job.qp.count = family.count = share_before(family.count, rank + 1, size) - skipped;
+  job.result = result_from(job.result, skipped, job.qp.n, job.qp.m);
+  route route;
+  TRY(make_plan(solver, &job, watch->count, &route));
+  const family_range range = {shape_of(&family), family.first};
+  if (route.gpus && family.count > 0) TRY(solve_on_gpus(solver, &job, &range, &route, watch));
+  return route.gpus ? BOPT_OK : sweep_on_cpu(solver, &family, &job.result, watch);
 }
 
 bopt_error bopt_solve_family(bopt_solver *solver, const bopt_family *family,
@@ -133,13 +152,16 @@ bopt_error bopt_solve_family(bopt_solver *solver, const bopt_family *family,
   TRY(generate(solver, &sample, &job.qp, NULL));
   job.qp.count = all.count;
   TRY(import_result(solver, result, &job.qp, &job.result));
-  route route;
+  TRY(check_shareable(solver, &job.result));
   watch watch;
   begin_watch(solver, all.count, &watch);
-  TRY(make_plan(solver, &job, all.count, &route));
-  const family_range range = {shape_of(&all), all.first};
-  if (route.gpus) TRY(solve_on_gpus(solver, &job, &range, &route, &watch));
-  if (!route.gpus) TRY(sweep_on_cpu(solver, &all, &job.result, &watch));
+  TRY(team_agree(solver, solve_share(solver, all, job, &watch)));
+  for (int rank = 0, size = solver->team.size; rank < size; rank++) {
+    const int64_t first = share_before(all.count, rank, size);
+    const bopt_result part = result_from(job.result, first, job.qp.n, job.qp.m);
+    TRY(team_share_result(solver, &part, share_before(all.count, rank + 1, size) - first, job.qp.n,
+                          job.qp.m, rank));
+  }
   watch_end(&watch);
   return BOPT_OK;
 }

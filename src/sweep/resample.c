@@ -2,12 +2,15 @@
  * warm from the point before. */
 #include "api/gpus.h"
 #include "api/solve.h"
+#include "api/team.h"
 #include "api/validate.h"
 #include "cpu/executor.h"
 #include "history.h"
+#include "pieces.h"
 #include "scenarios.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { CPU_CHUNK_CELLS = 1 << 21, GPU_CHUNK_CELLS = 1 << 25, MOST_CPU_CELLS = 1 << 27 };
 
@@ -16,7 +19,7 @@ typedef struct {
   bopt_history history;
   market_qp q;
   scenario_block block; /* where the work is */
-  double *host;         /* a block on the host, which receives the results */
+  piecework work;       /* its totals are the result cells of the block */
   int gpu;              /* or -1 */
   watch watch;
 } resampler;
@@ -66,8 +69,12 @@ static bopt_error solve_point(bopt_solver *solver, resampler *r, int point) {
   return take_step(solver, r, AIM_AT_POINT);
 }
 
-static bopt_error run_chunk(bopt_solver *solver, resampler *r) {
+static bopt_error solve_scenarios(bopt_solver *solver, void *context, int64_t first,
+                                  int64_t count) {
+  resampler *r = context;
   scenario_job *c = &r->block.job;
+  c->first = first;
+  c->count = count;
   const bool vertex = c->ends_at_vertex && c->points > 1;
   TRY(take_step(solver, r, DRAW_SCENARIOS));
   if (vertex) {
@@ -76,11 +83,29 @@ static bopt_error run_chunk(bopt_solver *solver, resampler *r) {
     TRY(solve_chunk(solver, r, &lp, BOPT_RESULT(.status = c->vertex_status, .x = c->vertex)));
   }
   for (int point = 0; point < c->points - vertex; point++) TRY(solve_point(solver, r, point));
+  return BOPT_OK;
+}
+
+static bopt_error move_totals(bopt_solver *solver, const resampler *r, bool to_block) {
+  double *totals = r->work.state.totals, *block = r->block.job.moments;
+  if (r->gpu >= 0)
+    return from_gpu(solver, gpu_copy_cells(&solver->pool, r->gpu, to_block, totals, block,
+                                           r->block.result_cells));
+  memcpy(to_block ? block : totals, to_block ? totals : block, (size_t)r->work.state.bytes);
+  return BOPT_OK;
+}
+
+static double *tally_of(const resampler *r) {
+  return (double *)r->work.state.totals + r->block.result_cells - 2 * TALLY_CELLS;
+}
+
+static bopt_error add_scenarios(bopt_solver *solver, void *context, int64_t first, int64_t count) {
+  resampler *r = context;
+  (void)first, (void)count;
+  TRY(move_totals(solver, r, true));
   TRY(take_step(solver, r, REDUCE_SCENARIOS));
-  double *tally = c->tally;
-  c->tally = c->tally_after;
-  c->tally_after = tally;
-  atomic_fetch_add(&r->watch.finished, c->count);
+  TRY(move_totals(solver, r, false));
+  memcpy(tally_of(r), tally_of(r) + TALLY_CELLS, TALLY_CELLS * sizeof(double));
   return BOPT_OK;
 }
 
@@ -97,35 +122,50 @@ static int64_t room_for(const bopt_solver *solver, resampler *r) {
   return (int64_t)fmax(1, fmin(room, (double)r->plan.scenarios));
 }
 
-/* Leaves the block's results on the host. */
-static bopt_error run_all(bopt_solver *solver, resampler *r) {
+static uint64_t identity_of(const bopt_solver *solver, const resampler *r) {
+  const bopt_market *market = &r->q.market;
+  const bopt_resampling *plan = &r->plan;
+  const bopt_history *history = &r->history;
+  const int64_t n = market->assets, m = r->q.rows;
+  const double figures[] = {
+      (double)plan->scenarios, plan->points,    plan->bootstrap != 0,     plan->periods,
+      plan->periods_per_year,  history->assets, history->are_prices != 0, history->shrink != 0};
+  uint64_t identity = begin_identity(solver, "resample");
+  identify(&identity, &plan->seed, sizeof plan->seed);
+  identify_numbers(&identity, figures, sizeof figures / sizeof *figures);
+  identify_numbers(&identity, history->values, (int64_t)history->rows * history->assets);
+  identify_numbers(&identity, market->covariance, n * n);
+  identify_numbers(&identity, r->q.A, m * n);
+  identify_numbers(&identity, r->q.row_lower, m);
+  identify_numbers(&identity, r->q.row_upper, m);
+  identify_numbers(&identity, market->min_weight, n);
+  identify_numbers(&identity, market->max_weight, n);
+  return identity;
+}
+
+static bopt_error prepare_block(bopt_solver *solver, resampler *r) {
   scenario_block *b = &r->block;
   const int64_t room = room_for(solver, r);
   b->room = r->gpu >= 0 ? 1 : room;
   place_scenarios(b, NULL);
   TRY(reserve(solver, &solver->line, b->cells, sizeof(double)));
-  double *block = r->host = solver->line.data;
-  place_scenarios(b, block);
+  double *host = solver->line.data, *device = NULL;
+  place_scenarios(b, host);
   fill_scenarios(b, &r->q, &r->plan);
-  if (r->gpu >= 0) {
-    b->room = room;
-    place_scenarios(b, NULL);
-    TRY(from_gpu(solver, gpu_open_arena(&solver->pool, r->gpu, b->cells, &block)));
-    TRY(from_gpu(solver,
-                 gpu_copy_cells(&solver->pool, r->gpu, true, r->host, block, b->shared_cells)));
-    place_scenarios(b, block);
-  }
-  scenario_job *c = &b->job;
-  for (c->first = 0; c->first < r->plan.scenarios && !watch_poll(&r->watch, true);
-       c->first += room) {
-    c->count = r->plan.scenarios - c->first < room ? r->plan.scenarios - c->first : room;
-    TRY(run_chunk(solver, r));
-  }
-  c->tally = r->host + (c->tally - block);
-  c->moments = r->host;
-  return r->gpu < 0 ? BOPT_OK
-                    : from_gpu(solver, gpu_copy_cells(&solver->pool, r->gpu, false, r->host, block,
-                                                      b->result_cells));
+  r->work = (piecework){.count = r->plan.scenarios,
+                        .room = room,
+                        .solve = solve_scenarios,
+                        .add = add_scenarios,
+                        .context = r};
+  TRY(clear_totals(solver, &r->work, b->result_cells * (int64_t)sizeof(double)));
+  if (needs_identity(solver)) r->work.state.identity = identity_of(solver, r);
+  if (r->gpu < 0) return BOPT_OK;
+  b->room = room;
+  place_scenarios(b, NULL);
+  TRY(from_gpu(solver, gpu_open_arena(&solver->pool, r->gpu, b->cells, &device)));
+  place_scenarios(b, device);
+  return from_gpu(solver,
+                  gpu_copy_cells(&solver->pool, r->gpu, true, host, device, b->shared_cells));
 }
 
 /* On the GPU that the planner would give the QPs, or else on the CPU. */
@@ -133,15 +173,18 @@ static bopt_error run_somewhere(bopt_solver *solver, resampler *r) {
   job sample = {.qp = limits_of(&r->q, true)};
   sample.qp.H = bopt_each(r->q.market.covariance, (int64_t)sample.qp.n * sample.qp.n);
   route route;
-  TRY(make_plan(solver, &sample, (int64_t)fmin((double)r->plan.scenarios * r->plan.points, 0x1p60),
-                &route));
-  r->gpu = route.gpus ? __builtin_ctz(route.gpus) : -1;
-  const bopt_error error = run_all(solver, r);
-  if (!error || r->gpu < 0 || !route.optional) return error;
+  const bopt_error unplanned = make_plan(
+      solver, &sample, (int64_t)fmin((double)r->plan.scenarios * r->plan.points, 0x1p60), &route);
+  r->gpu = !unplanned && route.gpus ? __builtin_ctz(route.gpus) : -1;
+  const bopt_error error =
+      run_pieces(solver, &r->work, &r->watch, unplanned ? unplanned : prepare_block(solver, r));
+  /* One rank cannot start again on its own. */
+  if (!error || error == BOPT_ERROR_CHECKPOINT || r->gpu < 0 || !route.optional ||
+      solver->team.size > 1)
+    return error;
   distrust_gpus(solver, route.gpus, error);
-  atomic_store(&r->watch.finished, 0);
   r->gpu = -1;
-  return run_all(solver, r);
+  return run_pieces(solver, &r->work, &r->watch, prepare_block(solver, r));
 }
 
 static void put(double *array, int64_t index, double value) {
@@ -156,7 +199,8 @@ static void report(const resampler *r, int64_t averaged, bopt_status status,
   double *weights = r->q.spare;
   for (int64_t point = 0; point < r->plan.points; point++) {
     for (int64_t j = 0; j < n + EXTRA_COLUMNS; j++) {
-      const double *moments = averaged ? r->host + 2 * (point * (n + EXTRA_COLUMNS) + j) : NULL;
+      const double *moments =
+          averaged ? (double *)r->work.state.totals + 2 * (point * (n + EXTRA_COLUMNS) + j) : NULL;
       const double spread = averaged > 1 ? sqrt(moments[1] / (double)(averaged - 1)) : NAN;
       if (j >= n) {
         put(j == n ? spreads->expected_return : spreads->risk, point, spread);
@@ -207,15 +251,17 @@ bopt_error bopt_resample(bopt_solver *solver, const bopt_market *market,
   TRY(describe_scenarios(solver, &given, &r.plan, &r.block.job));
   TRY(lay_out_market(solver, &given, given.assets, &r.q));
   begin_watch(solver, r.plan.scenarios, &r.watch);
-  TRY(inspect_market(solver, &r, &spread.failure));
+  TRY(team_agree(solver, inspect_market(solver, &r, &spread.failure)));
+  TRY(team_share(solver, &spread.failure, sizeof spread.failure,
+                 0)); /* its time may have run out */
   int64_t averaged = 0;
   if (spread.failure == BOPT_OPTIMAL) {
     TRY(run_somewhere(solver, &r));
-    const double *tally = r.block.job.tally;
+    const double *tally = tally_of(&r);
     averaged = (int64_t)tally[AVERAGED];
     spread.failure = (bopt_status)(tally[FIRST_FAILURE] != 0 || averaged == r.plan.scenarios
                                        ? (int)tally[FIRST_FAILURE]
-                                       : atomic_load(&r.watch.stop));
+                                       : r.work.stop);
   }
   spread.failed = r.plan.scenarios - averaged;
   report(&r, averaged, spread.failure, &out, &spread);

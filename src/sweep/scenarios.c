@@ -102,7 +102,7 @@ static void find_root(const scenario_job *c, double scale) {
   }
 }
 
-static void put(const double *to, const double *from, int64_t cells) {
+static void copy_cells(const double *to, const double *from, int64_t cells) {
   memcpy((double *)to, from, (size_t)cells * sizeof *to);
 }
 
@@ -111,13 +111,13 @@ void fill_scenarios(const scenario_block *b, const market_qp *q, const bopt_resa
   const int64_t n = c->sampler.n;
   const double per_year = plan->periods_per_year;
   memset(c->moments, 0, (size_t)b->result_cells * sizeof(double));
-  put(c->A, q->A, c->rows * n);
-  put(c->row_lower, q->row_lower, c->rows);
-  put(c->row_upper, q->row_upper, c->rows);
-  put(c->mean, q->market.mean, n);
-  put(c->covariance, q->market.covariance, n * n);
-  put(b->lower, q->market.min_weight, n);
-  put(b->upper, q->market.max_weight, n);
+  copy_cells(c->A, q->A, c->rows * n);
+  copy_cells(c->row_lower, q->row_lower, c->rows);
+  copy_cells(c->row_upper, q->row_upper, c->rows);
+  copy_cells(c->mean, q->market.mean, n);
+  copy_cells(c->covariance, q->market.covariance, n * n);
+  copy_cells(b->lower, q->market.min_weight, n);
+  copy_cells(b->upper, q->market.max_weight, n);
   for (int64_t j = 0; j < n; j++) ((double *)c->sampler.mean)[j] = c->mean[j] / per_year;
   if (c->sampler.kind == BOOTSTRAP) complete_periods(plan->history, (double *)c->sampler.history);
   find_root(c, 1 / sqrt(per_year));

@@ -42,7 +42,7 @@ add_test_program(emulated SOURCES failure_tests.c host_tests.c setups.c
                  LIBRARIES conformance_suite emulated_kernels library_doubles)
 
 # Only so that the command's GPU reports can be tested. Its times mean nothing.
-add_executable(emulated_command two_devices.c)
+add_executable(emulated_command two_devices.c ${PROJECT_SOURCE_DIR}/src/cli/ranks_alone.c)
 target_link_libraries(emulated_command PRIVATE batchopt_cli emulated_kernels library_doubles)
 set_target_properties(emulated_command PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 add_test(NAME emulated_devices COMMAND emulated_command devices)
@@ -51,3 +51,9 @@ add_test(NAME emulated_selftest COMMAND emulated_command selftest)
 add_test(NAME emulated_bench COMMAND emulated_command bench --family lp --size 4 --count 40)
 set_tests_properties(emulated_bench PROPERTIES PASS_REGULAR_EXPRESSION
                      "40 +40 tableau +cuda-thread[^\n]* with transfers\n.*40 +40 [^\n]* without transfers")
+
+add_executable(emulated_example two_devices.c ${PROJECT_SOURCE_DIR}/examples/device.c)
+target_link_libraries(emulated_example PRIVATE emulated_kernels library_doubles)
+set_target_properties(emulated_example PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_test(NAME emulated_example COMMAND emulated_example)
+set_tests_properties(emulated_example PROPERTIES PASS_REGULAR_EXPRESSION "weights sum to 1.000000")

@@ -1,0 +1,8 @@
+#include "ranks.h"
+
+bopt_team ranks = {.size = 1};
+const bool under_mpi = false;
+
+void begin_ranks(void) {}
+bool join_ranks(bopt_solver *solver) { return solver; }
+int end_ranks(exit_status status) { return (int)status; }
