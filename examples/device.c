@@ -16,7 +16,8 @@ int main(void) {
   const int failed =
       bopt_generate(solver, &family, &qp, NULL) || cudaMalloc(&weights, sizeof first * COUNT) ||
       bopt_solve_qp(solver, &qp, &BOPT_RESULT(.x = weights, .memory = BOPT_MEMORY_CUDA)) ||
-      cudaMemcpy(first, weights, sizeof first, cudaMemcpyDeviceToHost);
+      cudaMemcpyAsync(first, weights, sizeof first, cudaMemcpyDeviceToHost, NULL) ||
+      cudaStreamSynchronize(NULL);
   if (failed) {
     fprintf(stderr, "not solved: %s\n", bopt_error_message(solver));
   } else {

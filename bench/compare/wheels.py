@@ -67,14 +67,12 @@ def highs_batch(batch: Batch) -> Answer:
 
     seconds, x = 0.0, []
     for H, g, A, limit, _ in members(batch):
-        solver, n, rows, half = highspy.Highs(), len(g), sparse.csr_matrix(A), sparse.csc_matrix(np.tril(H))
-        for option, value in {
-            "output_flag": False,
-            "threads": 1,
-            "presolve": "off",
-            "time_limit": 5.0,
-        }.items():
-            solver.setOptionValue(option, value)
+        n, rows, half = len(g), sparse.csr_matrix(A), sparse.csc_matrix(np.tril(H))
+        solver = highspy.Highs()  # type: ignore[no-untyped-call]
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("threads", 1)
+        solver.setOptionValue("presolve", "off")
+        solver.setOptionValue("time_limit", 5.0)
         solver.addVars(n, np.full(n, 0 if batch.nonnegative else -np.inf), np.full(n, np.inf))
         solver.changeColsCost(n, np.arange(n), g)
         high = limit if batch.equalities else limit + np.inf

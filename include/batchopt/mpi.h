@@ -25,8 +25,7 @@ static inline bopt_team bopt_mpi_team(MPI_Comm *communicator) {
   return team;
 }
 
-/* All ranks call this together. It sets their team, and deals out each machine's GPUs, one a rank.
- */
+/* All ranks call this together. It sets their team, and gives each one of its machine's GPUs. */
 static inline bopt_error bopt_join_mpi(bopt_solver *solver, MPI_Comm *communicator) {
   MPI_Comm machine;
   int neighbour = 0, gpus = 0;

@@ -22,7 +22,8 @@ typedef struct bopt_team {
 
 /* With a team, all its processes call bopt_resample, bopt_multistart, bopt_solve_family and
  * bopt_solve_qps together, with the same arguments. Each does its share, and all get the whole
- * result, in host memory. NULL leaves the team. */
+ * result, in host memory, or the same error. One process may cancel the first two for all; the
+ * others stop only where they are cancelled. NULL leaves the team. */
 BOPT_API bopt_error bopt_set_team(bopt_solver *solver, const bopt_team *team);
 
 /* bopt_resample and bopt_multistart then go on from this file if it exists, and save their progress

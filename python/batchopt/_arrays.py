@@ -45,7 +45,7 @@ def exactly(name: str, value: Any, *shape: int | None) -> Floats:
         want not in (None, got) for want, got in zip(shape, array.shape, strict=True)
     ):
         raise ValueError(f"{name} has shape {array.shape}, but needs {str(shape).replace('None', 'any')}")
-    return np.require(array, requirements="CA")
+    return np.require(array, requirements=["C", "A"])
 
 
 def address(array: NDArray[Any] | None) -> int | None:

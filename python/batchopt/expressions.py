@@ -54,7 +54,8 @@ class Expression:
 
     def _refuse(self, *_: object) -> NoReturn:
         raise TypeError(
-            "an expression has no value yet: use NumPy's functions, not math's, and .minimum or .maximum, not comparisons"
+            "an expression has no value yet: use NumPy's functions, not math's, "
+            "and .minimum or .maximum, not comparisons"
         )
 
     __bool__ = __float__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refuse

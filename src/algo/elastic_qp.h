@@ -185,6 +185,7 @@ FN void summarize_step(nlp_task *s, mask which) {
     given += give_of_row(t, k) * magnitude(y[k] - centre_of_row(s, k)) / size[k];
     elastic |= magnitude(working[k]) == 2;
   }
+  team_sync();
   model_state *model = &s->model;
   set_where(which, &model->violation, team_sum(violation));
   set_where(which, &model->given, smaller(team_sum(given), splat(1e-6)));

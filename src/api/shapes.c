@@ -104,23 +104,29 @@ static bopt_error solve_own(bopt_solver *solver, int64_t batches, const bopt_qp 
   return BOPT_OK;
 }
 
-bopt_error bopt_solve_qps(bopt_solver *solver, int64_t batches, const bopt_qp *const *qps,
-                          const bopt_result *const *results) {
-  if (!solver) return BOPT_ERROR_ARGUMENT;
+static bopt_error check_batches(bopt_solver *solver, int64_t batches, const bopt_qp *const *qps,
+                                const bopt_result *const *results, int64_t *total) {
   TRY(check_count(solver, batches, 1));
   if (batches > 0 && (!qps || !results)) {
     return fail(solver, BOPT_ERROR_ARGUMENT, "%s is NULL", qps ? "results" : "qps");
   }
-  int64_t total = 0;
   for (int64_t i = 0; i < batches; i++) {
     bopt_qp qp;
     bopt_result out;
     bopt_error error = import_batch(solver, qps[i], results[i], &qp, &out);
     if (!error) error = check_shareable(solver, &out);
     if (!error) error = check_columns(solver, &qp);
-    if (!error) error = check_count(solver, total += qp.count, 1);
+    if (!error) error = check_count(solver, *total += qp.count, 1);
     if (error) return blame(solver, error, i, solver->message);
   }
+  return BOPT_OK;
+}
+
+bopt_error bopt_solve_qps(bopt_solver *solver, int64_t batches, const bopt_qp *const *qps,
+                          const bopt_result *const *results) {
+  if (!solver) return BOPT_ERROR_ARGUMENT;
+  int64_t total = 0;
+  TRY(team_agree(solver, check_batches(solver, batches, qps, results, &total)));
   watch watch;
   begin_watch(solver, total, &watch);
   TRY(team_agree(solver, solve_own(solver, batches, qps, results, &watch)));

@@ -27,6 +27,7 @@ bopt_error team_share_error(bopt_solver *solver, bopt_error error, int from) {
 }
 
 bopt_error team_agree(bopt_solver *solver, bopt_error error) {
+  if (!solver) return BOPT_ERROR_ARGUMENT;
   for (int rank = 0; rank < solver->team.size; rank++) TRY(team_share_error(solver, error, rank));
   return BOPT_OK;
 }

@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <zlib.h>
 
 /* Moves up the answers of the rows that have a limit, and returns their number. */
 static int drop_free_rows(const problem *p) {
@@ -88,6 +89,20 @@ static int owner_of(const problem *problems, const problem *p) {
   return (int)(p - problems) % ranks.size;
 }
 
+/* A machine may hold a stale copy. */
+static bool is_same_on_all_ranks(const char *path) {
+  if (ranks.size == 1) return true;
+  char *bytes = NULL;
+  size_t length = 0;
+  io_error error;
+  if (!read_raw(path, 'b', &bytes, &length, &error)) return complain("%s", error.message);
+  const uLong own = crc32_z(0, (const Bytef *)bytes, length);
+  uLong first = own;
+  free(bytes);
+  share_among_ranks(&first, sizeof first, 0);
+  return own == first || complain("%s differs between ranks 0 and %d", path, ranks.rank);
+}
+
 static bool solve_all(const options *o, bopt_solver *solver, problem *problems) {
   for (bopt_kkt_method k = 0; o->method && bopt_kkt_method_name(k); k++) {
     if (strcmp(o->method, bopt_kkt_method_name(k)) != 0) continue;
@@ -136,6 +151,7 @@ exit_status run_solve(const options *o, bopt_solver *solver, FILE *out) {
   const bool as_formulas = o->method && !strncmp(o->method, "sqp", 3),
              follows = o->trace || o->plot;
   for (int i = 0; i < count; i++) fine &= load_problem(o, o->files[i], as_formulas, problems + i);
+  for (int i = 0; i < count && fine; i++) fine = is_same_on_all_ranks(o->files[i]);
   fine = fine && (!follows || count == 1 ||
                   complain("%s takes one problem", o->trace ? "--trace" : "--plot"));
   fine = fine && solve_all(o, solver, problems) && (!follows || show_iterates(o, solver, problems));

@@ -131,7 +131,7 @@ static bopt_error start_chunk(gpu_pool *pool, const pipeline *p, const share *s,
   const chunk_offsets at = offsets_in_chunk(staged, count);
   char *shared = s->device->shared.data + STOP_FLAG_BYTES, *arrays = slot->arrays.data;
   cudaStream_t stream = stream_of(pool, p, slot);
-  /* After a stop, the kernels write statuses without reading the problems. */
+  /* After a stop, only the nonlinear kernels still read their problems. */
   if (staged->family && !p->stop) {
     const draw_launch draw = {.shape = staged->family->shape,
                               .first = staged->family->first + first,
@@ -139,7 +139,7 @@ static bopt_error start_chunk(gpu_pool *pool, const pipeline *p, const share *s,
                               .shared = (double *)(shared + staged->pattern_bytes),
                               .members = (double *)(arrays + at.inputs)};
     TRY(launch_draw(pool, draw, slot->workspace, stream));
-  } else if (staged->input_bytes && !p->stop) {
+  } else if (staged->input_bytes && (!p->stop || is_nonlinear(&staged->job->layout))) {
     pack_inputs(staged, first, count, slot->pinned.data);
     CUDA(cudaMemcpyAsync(arrays + at.inputs, slot->pinned.data + at.inputs,
                          (size_t)(at.queue - at.inputs), cudaMemcpyHostToDevice, stream));

@@ -48,9 +48,9 @@ bool needs_identity(const bopt_solver *solver) {
 uint64_t begin_identity(const bopt_solver *solver, const char *kind) {
   const nlp_options *nlp = &solver->nlp;
   const double options[] = {
-      solver->tolerance, solver->max_iterations, solver->method, solver->entry,     solver->polish,
-      nlp->hessian,      nlp->penalty_rule,      nlp->armijo,    nlp->backtracking, nlp->radius,
-      nlp->first_penalty};
+      solver->tolerance,  solver->max_iterations, solver->method, solver->entry,     solver->polish,
+      nlp->hessian,       nlp->penalty_rule,      nlp->armijo,    nlp->backtracking, nlp->radius,
+      nlp->first_penalty, solver->kkt_form};
   uint64_t identity = FNV_BASIS;
   identify(&identity, kind, (int64_t)strlen(kind));
   identify_numbers(&identity, options, sizeof options / sizeof *options);

@@ -139,20 +139,24 @@ static bopt_error solve_share(bopt_solver *solver, bopt_family family, job job, 
   return route.gpus ? BOPT_OK : sweep_on_cpu(solver, &family, &job.result, watch);
 }
 
+static bopt_error describe_sweep(bopt_solver *solver, const bopt_family *family,
+                                 const bopt_result *result, bopt_family *all, job *job) {
+  TRY(import_family(solver, family, all));
+  all->memory = BOPT_MEMORY_HOST;
+  /* The planner needs the shape and the shared arrays, which one member shows. */
+  bopt_family sample = *all;
+  sample.count = 1;
+  TRY(generate(solver, &sample, &job->qp, NULL));
+  job->qp.count = all->count;
+  TRY(import_result(solver, result, &job->qp, &job->result));
+  return check_shareable(solver, &job->result);
+}
+
 bopt_error bopt_solve_family(bopt_solver *solver, const bopt_family *family,
                              const bopt_result *result) {
-  bopt_family all;
+  bopt_family all = {0};
   job job = {0};
-  TRY(import_family(solver, family, &all));
-
-  all.memory = BOPT_MEMORY_HOST;
-  /* The planner needs the shape and the shared arrays, which one member shows. */
-  bopt_family sample = all;
-  sample.count = 1;
-  TRY(generate(solver, &sample, &job.qp, NULL));
-  job.qp.count = all.count;
-  TRY(import_result(solver, result, &job.qp, &job.result));
-  TRY(check_shareable(solver, &job.result));
+  TRY(team_agree(solver, describe_sweep(solver, family, result, &all, &job)));
   watch watch;
   begin_watch(solver, all.count, &watch);
   TRY(team_agree(solver, solve_share(solver, all, job, &watch)));

@@ -1,5 +1,6 @@
 /* Multi-start search. */
 #include "api/solve.h"
+#include "api/team.h"
 #include "api/validate.h"
 #include "minima.h"
 #include "pieces.h"
@@ -84,8 +85,10 @@ static bopt_error add_starts(bopt_solver *solver, void *context, int64_t first, 
 }
 
 static uint64_t identity_of(const bopt_solver *solver, search *s) {
-  const double figures[] = {s->job.qp.n, s->job.qp.m, (double)s->starts.count, s->starts.sampling,
-                            s->minima.capacity};
+  const nlp_callbacks *given = &s->job.nlp.callbacks;
+  const double figures[] = {s->job.qp.n,           s->job.qp.m,        (double)s->starts.count,
+                            s->starts.sampling,    s->minima.capacity, given->gradients != NULL,
+                            given->hessian != NULL};
   uint64_t identity = begin_identity(solver, "multistart");
   identify(&identity, &s->starts.seed, sizeof s->starts.seed);
   identify_numbers(&identity, figures, sizeof figures / sizeof *figures);
@@ -163,8 +166,8 @@ static bopt_error import_outputs(bopt_solver *solver, search *s, const bopt_mini
 bopt_error bopt_multistart(bopt_solver *solver, const bopt_nlp *nlp, const bopt_starts *starts,
                            bopt_minima *minima, const bopt_result *every) {
   search s = {0};
-  TRY(import_search(solver, nlp, starts, &s.job, &s.starts));
-  TRY(import_outputs(solver, &s, minima, every));
+  TRY(team_agree(solver, import_search(solver, nlp, starts, &s.job, &s.starts)));
+  TRY(team_agree(solver, import_outputs(solver, &s, minima, every)));
   begin_watch(solver, s.starts.count, &s.watch);
   TRY(run_pieces(solver, &s.work, &s.watch, prepare(solver, &s)));
   /* After a stop, solving the rest only gives them its status. */

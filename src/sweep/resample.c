@@ -230,30 +230,35 @@ static bopt_error inspect_market(bopt_solver *solver, resampler *r, bopt_status 
   return BOPT_OK;
 }
 
+static bopt_error import_inputs(bopt_solver *solver, const bopt_market *market,
+                                const bopt_resampling *resampling, resampler *r) {
+  bopt_market given;
+  TRY(import_market(solver, market, &given));
+  TRY(IMPORT(solver, bopt_resampling, periods_per_year, resampling, &r->plan));
+  if (r->plan.history) {
+    TRY(import_history(solver, r->plan.history, &r->history));
+    r->plan.history = &r->history;
+  }
+  if (r->plan.periods_per_year == 0)
+    r->plan.periods_per_year = r->plan.history ? r->history.periods_per_year : 1;
+  TRY(describe_scenarios(solver, &given, &r->plan, &r->block.job));
+  return lay_out_market(solver, &given, given.assets, &r->q);
+}
+
 bopt_error bopt_resample(bopt_solver *solver, const bopt_market *market,
                          const bopt_resampling *resampling, const bopt_portfolios *average,
                          bopt_spreads *spreads) {
   resampler r = {.gpu = -1};
-  bopt_market given;
   bopt_portfolios out;
   bopt_spreads spread, unwanted = BOPT_SPREADS(.failed = 0);
   if (!spreads) spreads = &unwanted;
-  TRY(import_market(solver, market, &given));
-  TRY(IMPORT(solver, bopt_resampling, periods_per_year, resampling, &r.plan));
-  TRY(IMPORT(solver, bopt_portfolios, variance, average, &out));
-  TRY(IMPORT(solver, bopt_spreads, failure, spreads, &spread));
-  if (r.plan.history) {
-    TRY(import_history(solver, r.plan.history, &r.history));
-    r.plan.history = &r.history;
-  }
-  if (r.plan.periods_per_year == 0)
-    r.plan.periods_per_year = r.plan.history ? r.history.periods_per_year : 1;
-  TRY(describe_scenarios(solver, &given, &r.plan, &r.block.job));
-  TRY(lay_out_market(solver, &given, given.assets, &r.q));
+  TRY(team_agree(solver, import_inputs(solver, market, resampling, &r)));
+  TRY(team_agree(solver, IMPORT(solver, bopt_portfolios, variance, average, &out)));
+  TRY(team_agree(solver, IMPORT(solver, bopt_spreads, failure, spreads, &spread)));
   begin_watch(solver, r.plan.scenarios, &r.watch);
   TRY(team_agree(solver, inspect_market(solver, &r, &spread.failure)));
-  TRY(team_share(solver, &spread.failure, sizeof spread.failure,
-                 0)); /* its time may have run out */
+  /* A time limit may have run out on some ranks only. */
+  TRY(team_share(solver, &spread.failure, sizeof spread.failure, 0));
   int64_t averaged = 0;
   if (spread.failure == BOPT_OPTIMAL) {
     TRY(run_somewhere(solver, &r));

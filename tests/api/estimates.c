@@ -84,13 +84,15 @@ Test(estimate, failed_scenarios_are_counted_and_left_out) {
   bopt_solver *solver = bopt_create();
   const bopt_history history = BOPT_HISTORY(.assets = N, .rows = 30, .values = returns);
   bopt_estimate_market(solver, &history, &BOPT_ESTIMATE(.mean = mean, .covariance = covariance));
-  bopt_set_max_iterations(solver, 8);
-  bopt_spreads spreads = BOPT_SPREADS(.failed = 0);
-  cr_assert_eq(
-      bopt_resample(solver, &BOPT_MARKET(.assets = N, .mean = mean, .covariance = covariance),
-                    &BOPT_RESAMPLING(.scenarios = 300, .points = POINTS, .history = &history),
-                    &BOPT_PORTFOLIOS(.weights = weights), &spreads),
-      BOPT_OK);
+  bopt_spreads spreads = BOPT_SPREADS(.failed = 300);
+  for (int limit = 1; spreads.failed == 300 && limit < 20; limit++) {
+    bopt_set_max_iterations(solver, limit);
+    cr_assert_eq(
+        bopt_resample(solver, &BOPT_MARKET(.assets = N, .mean = mean, .covariance = covariance),
+                      &BOPT_RESAMPLING(.scenarios = 300, .points = POINTS, .history = &history),
+                      &BOPT_PORTFOLIOS(.weights = weights), &spreads),
+        BOPT_OK);
+  }
   cr_assert(spreads.failed > 0 && spreads.failed < 300 && spreads.failure == BOPT_ITERATION_LIMIT,
             "%d", (int)spreads.failed);
   for (int point = 0; point < POINTS; point++) {

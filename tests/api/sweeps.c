@@ -1,7 +1,9 @@
 /* Teams, here of threads, and checkpoints: neither changes a bit of a result. */
-#include "conformance/suite.h"
 #include "support/models.h"
+#include "support/verify.h"
 
+#include <criterion/criterion.h>
+#include <math.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
@@ -56,7 +58,7 @@ static void expect_same(const outcome *a, const outcome *b) {
 }
 
 typedef struct {
-  int rank, size;
+  int rank, size, refusals;
   uint64_t seed;
   outcome found;
 } member_of_team;
@@ -90,12 +92,12 @@ static void *take_part(void *context) {
   return NULL;
 }
 
-static void run_team(member_of_team *members, uint64_t last_seed) {
+static void run_team(void *part(void *), member_of_team *members, uint64_t last_seed) {
   pthread_t threads[RANKS];
   pthread_barrier_init(&barrier, NULL, RANKS);
   for (int i = 0; i < RANKS; i++) {
     members[i] = (member_of_team){.rank = i, .size = RANKS, .seed = i == RANKS - 1 ? last_seed : 1};
-    cr_assert_eq(pthread_create(threads + i, NULL, take_part, members + i), 0);
+    cr_assert_eq(pthread_create(threads + i, NULL, part, members + i), 0);
   }
   for (int i = 0; i < RANKS; i++) pthread_join(threads[i], NULL);
   pthread_barrier_destroy(&barrier);
@@ -104,13 +106,38 @@ static void run_team(member_of_team *members, uint64_t last_seed) {
 Test(sweeps, every_rank_gets_the_result_of_one_process, .timeout = 120) {
   member_of_team alone = {.size = 1, .seed = 1}, members[RANKS];
   take_part(&alone);
-  run_team(members, 1);
+  run_team(take_part, members, 1);
   for (int i = 0; i < RANKS; i++) {
     cr_assert(!members[i].found.error && alone.found.reached[3] > 0);
     expect_same(&members[i].found, &alone.found);
   }
-  run_team(members, 2);
+  run_team(take_part, members, 2);
   for (int i = 0; i < RANKS; i++) cr_assert_eq(members[i].found.error, BOPT_ERROR_TEAM);
+}
+
+static void *fail_on_the_last_rank(void *context) {
+  member_of_team *m = context;
+  const int count = m->rank == RANKS - 1 ? -1 : 10;
+  bopt_solver *solver = bopt_create();
+  bopt_set_team(solver,
+                &BOPT_TEAM(.rank = m->rank, .size = m->size, .broadcast = broadcast, .context = m));
+  const bopt_qp *qp = &BOPT_QP(.count = count, .n = 1);
+  const bopt_result *nothing = &BOPT_RESULT(.x = NULL);
+  bopt_error errors[4];
+  errors[0] = resample(solver, 1, count, &m->found);
+  errors[1] = search(solver, 1, count, &m->found);
+  errors[2] = bopt_solve_family(
+      solver, &BOPT_FAMILY(.kind = BOPT_FAMILY_LP, .n = 4, .count = count), nothing);
+  errors[3] = bopt_solve_qps(solver, 1, &qp, &nothing);
+  for (int i = 0; i < 4; i++) m->refusals += errors[i] == BOPT_ERROR_ARGUMENT;
+  bopt_destroy(solver);
+  return NULL;
+}
+
+Test(sweeps, one_ranks_early_error_reaches_all, .timeout = 120) {
+  member_of_team members[RANKS];
+  run_team(fail_on_the_last_rank, members, 1);
+  for (int i = 0; i < RANKS; i++) cr_assert_eq(members[i].refusals, 4);
 }
 
 static int cancel_later(void *context, int64_t finished, int64_t count) {
@@ -148,12 +175,15 @@ Test(sweeps, a_damaged_or_foreign_checkpoint_is_refused) {
   expect_refusal(solver, resample(solver, 2, 10, &o), "other inputs");
   expect_refusal(solver, resample(solver, 1, 11, &o), "other inputs");
   expect_refusal(solver, search(solver, 1, 10, &o), "other inputs");
+  bopt_set_kkt_form(solver, BOPT_KKT_SPARSE);
+  expect_refusal(solver, resample(solver, 1, 10, &o), "other inputs");
+  bopt_set_kkt_form(solver, BOPT_KKT_AUTO);
   unsigned char bytes[1024];
   FILE *file = fopen(path, "rb");
   const size_t length = fread(bytes, 1, sizeof bytes, file);
   fclose(file);
-  for (size_t trial = 0; trial < 2 * length;
-       trial++) { /* each byte is changed, and each is the end */
+  /* Each byte is changed, and each is the end. */
+  for (size_t trial = 0; trial < 2 * length; trial++) {
     bytes[trial / 2] ^= trial % 2;
     file = fopen(path, "wb");
     fwrite(bytes, 1, trial % 2 ? length : trial / 2, file);

@@ -52,10 +52,3 @@ void expect_status(const bopt_qp *qp, const bopt_result *out, int64_t i, bopt_st
   cr_assert_fail("problem %ld with n = %d and m = %d %s: %s, expected %s", (long)i, qp->n, qp->m,
                  fault, bopt_status_name(out->status[i]), bopt_status_name(status));
 }
-
-void expect_near(const double *actual, const double *expected, int count, double tolerance) {
-  for (int j = 0; j < count; j++) {
-    if (fabs(actual[j] - expected[j]) <= tolerance) continue;
-    cr_assert_fail("entry %d is %.12g, expected %.12g", j, actual[j], expected[j]);
-  }
-}

@@ -37,7 +37,5 @@ bopt_solver *open_nonlinear_solver(const setup *s);
 void solve(bopt_solver *solver, const bopt_qp *qp, const bopt_result *out);
 /* Asserts problem i's status, and verifies the point or certificate that goes with it. */
 void expect_status(const bopt_qp *qp, const bopt_result *out, int64_t i, bopt_status status);
-void expect_near(const double *actual, const double *expected, int count, double tolerance);
 
-#define VALUES(...) ((const double[]){__VA_ARGS__})
 #define SHARED(...) bopt_shared(VALUES(__VA_ARGS__))

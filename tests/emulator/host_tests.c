@@ -1,6 +1,7 @@
 /* The host side of the CUDA back end, on the emulator. */
 #include "conformance/suite.h"
 #include "emulator.h"
+#include "support/models.h"
 
 #include <cuda_runtime_api.h>
 #include <string.h>
@@ -148,6 +149,24 @@ Test(gpu, cancelling_reaches_the_chunks_in_flight) {
   solve(solver, &qp, &BOPT_RESULT(.status = status));
   cr_assert(status[0] == BOPT_OPTIMAL && status[COUNT - 1] == BOPT_CANCELLED);
   bopt_destroy(solver);
+}
+
+Test(gpu, a_stopped_nonlinear_batch_keeps_its_own_starts) {
+  enum { COUNT = 50 };
+  double start[2 * COUNT], x[2 * COUNT];
+  bopt_status status[COUNT];
+  for (int i = 0; i < 2 * COUNT; i++) start[i] = 0.01 * i;
+  nonlinear_model formulas;
+  bopt_nlp nlp = example_model("himmelblau", &formulas);
+  nlp.count = COUNT;
+  nlp.start_x = bopt_each(start, 2);
+  bopt_solver *solver = gpu_solver((emulator_setup){.devices = 1}, 0);
+  bopt_set_time_limit(solver, 1e-9);
+  cr_assert_eq(bopt_solve_nlp(solver, &nlp, &BOPT_RESULT(.x = x, .status = status)), BOPT_OK);
+  for (int i = 0; i < COUNT; i++) cr_assert_eq(status[i], BOPT_TIME_LIMIT);
+  expect_near(x, start, 2 * COUNT, 0);
+  bopt_destroy(solver);
+  nonlinear_free(&formulas);
 }
 
 static int gpus_planned(emulator_setup machine, int64_t count) {

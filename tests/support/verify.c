@@ -1,5 +1,6 @@
 #include "verify.h"
 
+#include <criterion/criterion.h>
 #include <math.h>
 
 typedef long double wide;
@@ -121,4 +122,11 @@ bool proves_unbounded(const bopt_qp *qp, const bopt_result *out, int64_t i) {
   }
   const total slope = dot(qp->g, i, 0, 1, ray, qp->n);
   return slope.sum < -1e-11L * slope.size && infeasibility(qp, i, out->x + i * qp->n) <= 1e-7L;
+}
+
+void expect_near(const double *actual, const double *expected, int count, double tolerance) {
+  for (int j = 0; j < count; j++) {
+    if (fabs(actual[j] - expected[j]) <= tolerance) continue;
+    cr_assert_fail("entry %d is %.12g, expected %.12g", j, actual[j], expected[j]);
+  }
 }

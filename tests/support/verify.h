@@ -12,3 +12,6 @@ double kkt_error(const bopt_qp *qp, const bopt_result *out, int64_t i);
 bool proves_infeasible(const bopt_qp *qp, const bopt_result *out, int64_t i);
 /* Whether x is feasible, and the objective falls forever along the ray. */
 bool proves_unbounded(const bopt_qp *qp, const bopt_result *out, int64_t i);
+
+void expect_near(const double *actual, const double *expected, int count, double tolerance);
+#define VALUES(...) ((const double[]){__VA_ARGS__})
