@@ -1,5 +1,4 @@
-/* HPIPM's dense solver in its SPEED mode, in one workspace. Copying into its layout is not timed.
- */
+/* HPIPM's dense solver in SPEED mode, in one workspace. Copying into its layout is not timed. */
 #include "adapter.h"
 
 #include <hpipm_d_dense_qp.h>
@@ -44,9 +43,8 @@ static void open_session(const qp_batch *b, session *s) {
   for (int j = 0; j < bounds; j++) index[j] = j;
   d_dense_qp_set_idxb(index, &s->qp);
   d_dense_qp_set_lb(zeros, &s->qp);
-  d_dense_qp_set_ub_mask(zeros, &s->qp);
   d_dense_qp_set_ug_mask(zeros, &s->qp);
-  /* Its starting point looks at masked limits too. */
+  /* This build crashes on a masked bound, so distant ones stand in. */
   for (int k = 0; k < b->n + b->m; k++) zeros[k] = 1e3;
   d_dense_qp_set_ub(zeros, &s->qp);
   d_dense_qp_set_ug(zeros, &s->qp);
