@@ -38,6 +38,8 @@ static int map_kernel(const gpu_limits *gpu, const char *kernel, mapping *map) {
   layout shape = {.n = n, .m = n / 2, .hessian = HESSIAN_GENERAL, .order = n};
   shape.method = strstr(kernel, "scalar") ? BOPT_METHOD_ACTIVE_SET : BOPT_METHOD_IPM;
   if (strstr(kernel, "nonlinear")) shape.method = BOPT_METHOD_SQP, shape.registers = 2 * n * n;
+  if (strstr(kernel, "opening"))
+    shape.opening = DUAL_SWEEPS, shape.watched = n + n / 2, shape.sweeps = 12 + 5 * n;
   lay_out(&shape, NULL, thread);
   *map = place_problems(thread ? BOPT_EXECUTOR_CUDA_THREAD
                         : warp ? BOPT_EXECUTOR_CUDA_WARP

@@ -14,10 +14,9 @@ int main(void) {
   const bopt_kkt_sides sides = BOPT_KKT_SIDES(.columns = 1, .row_limit = bopt_shared(change));
   bopt_solver *solver = bopt_create();
   bopt_factors *factors = NULL;
-  const int failed =
-      bopt_solve_qp(solver, &qp, &solution) ||
-      bopt_factor_kkt(solver, &qp, &solution, BOPT_KKT_METHOD_AUTO, &factors, NULL) ||
-      bopt_solve_kkt(solver, factors, &sides, &BOPT_RESULT(.x = dx));
+  const int failed = bopt_solve_qp(solver, &qp, &solution) ||
+                     bopt_factor_kkt(solver, &qp, &solution, BOPT_KKT_AUTO, &factors, NULL) ||
+                     bopt_solve_kkt(solver, factors, &sides, &BOPT_RESULT(.x = dx));
   if (failed) {
     fprintf(stderr, "%s\n", bopt_error_message(solver));
   } else {

@@ -65,6 +65,11 @@ def main() -> int:
     now, before = interface(args.library), set(BASELINE.read_text().splitlines())
     growing = set(re.findall(r"field (\w+)\.struct_size", "\n".join(before)))
     broken = [line for line in before - now if not (line.startswith("size ") and line.split()[1] in growing)]
+    sizes = {line.split()[1]: int(line.split()[2]) for line in before if line.startswith("size ")}
+    for line in now - before:
+        field = re.match(r"field (\w+)\.\w+ at (\d+)", line)
+        if field and int(field[2]) < sizes.get(field[1], 0):
+            broken.append(f"the padding, which older programs leave unset, under {line}")
     for line in sorted(broken):
         print(f"changed or gone: {line}")
     if args.update and not broken:

@@ -11,13 +11,13 @@ extern "C" {
 #endif
 
 typedef enum bopt_kkt_method {
-  BOPT_KKT_METHOD_AUTO = 0,
-  BOPT_LU_DENSE = 1,
-  BOPT_LU_SPARSE = 2,
-  BOPT_LDL_DENSE = 3,
-  BOPT_LDL_SPARSE = 4,
-  BOPT_RANGE_SPACE = 5,
-  BOPT_NULL_SPACE = 6
+  BOPT_KKT_AUTO = 0,
+  BOPT_KKT_LU_DENSE = 1,
+  BOPT_KKT_LU_SPARSE = 2,
+  BOPT_KKT_LDL_DENSE = 3,
+  BOPT_KKT_LDL_SPARSE = 4,
+  BOPT_KKT_RANGE_SPACE = 5,
+  BOPT_KKT_NULL_SPACE = 6
 } bopt_kkt_method;
 
 /* Returns NULL for a value that the enumeration lacks. */
@@ -30,6 +30,7 @@ typedef struct bopt_kkt_findings {
   int dependent_rows;
   int flat_directions, negative_curvature; /* of H on the null space of A */
   int invalid; /* a NaN, an asymmetric H, or a problem that was not solved; the rest is then 0 */
+  int reserved[8]; /* it comes in arrays, so it cannot grow */
 } bopt_kkt_findings;
 
 /* Minimizes x'Hx/2 + g'x subject to Ax = b. Both row limits must be b, and no bound may be finite.

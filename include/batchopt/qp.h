@@ -164,10 +164,10 @@ BOPT_API const char *bopt_entry_name(bopt_entry entry);
 
 /* What the interior-point method factors. */
 typedef enum bopt_kkt_form {
-  BOPT_KKT_AUTO = 0,
-  BOPT_KKT_PRIMAL = 1, /* rows eliminated: H + A'WA, of order n */
-  BOPT_KKT_DUAL = 2,   /* variables eliminated: AWA', of order m; for no H or a diagonal one */
-  BOPT_KKT_SPARSE = 3  /* the whole KKT matrix, of order n + m, in a fill-reducing order */
+  BOPT_FORM_AUTO = 0,
+  BOPT_FORM_PRIMAL = 1, /* rows eliminated: H + A'WA, of order n */
+  BOPT_FORM_DUAL = 2,   /* variables eliminated: AWA', of order m; for no H or a diagonal one */
+  BOPT_FORM_SPARSE = 3  /* the whole KKT matrix, of order n + m, in a fill-reducing order */
 } bopt_kkt_form;
 
 BOPT_API bopt_error bopt_set_kkt_form(bopt_solver *solver, bopt_kkt_form form);

@@ -30,6 +30,8 @@ def floats(name: str, value: Any) -> Floats:
         array = np.from_dlpack(value) if lends else np.asarray(value)
         if array.dtype.kind not in "biufO" or np.ma.is_masked(value):
             raise TypeError(f"it is masked, or holds {array.dtype}")
+        if array.dtype.kind == "O" and any(entry is None for entry in array.flat):
+            raise TypeError("it holds None; an absent limit is np.inf or -np.inf")
         return array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
@@ -126,6 +128,22 @@ def operand(name: str, value: Any, rank: int, length: int | None = None) -> Oper
     elif not (has_packed_members(values, rank) and values.flags.aligned):
         values = np.array(values, order="C")
     return Operand(name, values, values.shape[-rank:], values.shape[0] if len(values.shape) > rank else None)
+
+
+def symmetric(name: str, value: Any) -> Any:
+    """Removes the asymmetry that rounding leaves in a narrow type, and refuses a lone matrix with more."""
+    if value is None or is_sparse(value) or on_device(name, value):
+        return value
+    matrix, narrow = floats(name, value), getattr(value, "dtype", None) == np.float32
+    if matrix.ndim < 2 or matrix.shape[-1] != matrix.shape[-2] or not (narrow or matrix.ndim == 2):
+        return matrix
+    with np.errstate(all="ignore"):
+        mirror, root = matrix.swapaxes(-1, -2), np.sqrt(abs(matrix.diagonal(0, -2, -1)))
+        size = np.maximum(abs(matrix), root[..., None] * root[..., None, :])
+        apart = abs(matrix - mirror) > (1e-5 if narrow else 1e-8) * size
+        if matrix.ndim == 2 and apart.any():
+            raise ValueError(f"{name} is not symmetric at {np.argwhere(apart)[0]}; give both triangles")
+        return np.where(apart, matrix, (matrix + mirror) / 2) if narrow else matrix
 
 
 def batch_count(operands: list[Operand]) -> int | None:

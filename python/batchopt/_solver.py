@@ -119,6 +119,8 @@ class Solver:
             raise kind(library.bopt_error_message(self.handle).decode(errors="replace"))
 
     def call(self, name: str, *arguments: object) -> None:
+        if self.options.get("checkpoint") and name not in ("resample", "multistart"):
+            raise TypeError("checkpoint is an option of resample and multistart alone")
         given = [ctypes.byref(a) if isinstance(a, ctypes.Structure) else a for a in arguments]
         with deferred_interrupt() as caught:
             progress = Progress(lambda *_: len(caught))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ctypes
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _library as c
-from ._arrays import CSR, DENSE, Floats, Operand, address, batch_count, operand, stacked
+from ._arrays import CSR, DENSE, Floats, Operand, address, batch_count, operand, stacked, symmetric
 from ._device import DeviceArray, c_order, common_stream, on_device
 from ._solver import Options, solver_for, status_names
 
@@ -64,7 +64,7 @@ def make_problem(
     if linear is None:
         raise TypeError("the linear term of the objective is None")
     (n,) = linear.shape
-    hessian = operand("P", P, 2)
+    hessian = operand("P", symmetric("P", P), 2)
     if hessian:
         hessian.expect(n, n)
     lower, upper, start = (operand(name, value, 1, n) for name, value in vectors.items())
@@ -103,9 +103,9 @@ class Sides(NamedTuple):
     b: Floats
 
 
-@dataclass
+@dataclass(repr=False)
 class Solution:
-    """Each array has the batch axis, if any input had one. What a status leaves undefined is NaN.
+    """Each field has the batch axis, if any input had one. What a status leaves undefined is NaN.
 
     The multipliers are those of qpsolvers: Px + q + G'z + A'y + z_box = 0.
     """
@@ -113,14 +113,17 @@ class Solution:
     x: Floats
     objective: Floats
     iterations: NDArray[np.int32]
-    _codes: NDArray[np.int32] = field(repr=False)
-    _rows: Floats = field(repr=False)
-    _bounds: Floats = field(repr=False)
-    _problem: Problem = field(repr=False)
+    _codes: NDArray[np.int32]
+    _rows: Floats
+    _bounds: Floats
+    _problem: Problem
 
     @cached_property
     def status(self) -> NDArray[np.str_]:
-        return status_names(self._codes)
+        return status_names(self._codes)[()]
+
+    def __repr__(self) -> str:
+        return f"Solution(status={self.status!r}, objective={self.objective!r}, x={self.x!r})"
 
     @property
     def z(self) -> Floats:
@@ -204,6 +207,7 @@ def solve(p: Problem, out: Any, options: Options) -> Solution:
     solver = solver_for(options)
     c.library.bopt_set_stream(solver.handle, ctypes.c_void_p(common_stream(arrays)))
     solver.call("solve_qp", p.describe(), result)
+    s.objective, s.iterations = s.objective[()], s.iterations[()]  # numbers, if there is no batch
     return s
 
 

@@ -54,8 +54,8 @@ class Expression:
 
     def _refuse(self, *_: object) -> NoReturn:
         raise TypeError(
-            "an expression has no value yet: use NumPy's functions, not math's, "
-            "and .minimum or .maximum, not comparisons"
+            "an expression has no value yet: use np.exp, not math.exp, "
+            "and a.maximum(b), not a comparison or np.maximum"
         )
 
     __bool__ = __float__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refuse
@@ -71,6 +71,7 @@ class Expression:
     __pow__, __rpow__ = binary(5), binary(5, True)
     arctan2, minimum, maximum = binary(6), binary(7), binary(8)
     __neg__, __abs__, __floor__, __ceil__ = unary(32), unary(33), unary(34), unary(35)
+    fabs = __abs__
     sqrt, exp, log, log10 = unary(36), unary(37), unary(38), unary(39)
     sin, cos, tan = unary(40), unary(41), unary(42)
     arcsin, arccos, arctan = unary(43), unary(44), unary(45)

@@ -22,12 +22,16 @@ Formula = Callable[[NDArray[Any]], Any]
 
 @dataclass
 class Minima:
-    """The distinct local minima, best first. ended counts all starts by their status."""
+    """The distinct local minima, best first. ended counts all starts by their status.
+
+    unlisted counts those that reached a minimum beyond max_minima.
+    """
 
     x: Floats
     objective: Floats
     count: NDArray[np.int64]
     ended: dict[str, int]
+    unlisted: int
 
 
 def build_model(n: int, objective: Formula, rows: list[Formula | None]) -> tuple[Model, list[int]]:
@@ -57,8 +61,8 @@ def count_variables(given: dict[str, Any]) -> int:
 def multistart(
     objective: Formula,
     x0: Any = None,
-    lb: Any = -np.inf,
-    ub: Any = np.inf,
+    lb: Any = None,
+    ub: Any = None,
     *,
     inequalities: Formula | None = None,
     equalities: Formula | None = None,
@@ -74,6 +78,7 @@ def multistart(
     Each function is called once, with an array of expressions for x. starts is a number, of which the
     first is x0 and the rest fill the box; or it is an array with one start in each row.
     """
+    lb, ub = -np.inf if lb is None else lb, np.inf if ub is None else ub
     listed = None if np.ndim(starts) == 0 else starts
     n = count_variables({"x0": x0, "lb": lb, "ub": ub, "box": box[0], "starts": listed})
     lower, upper, low, high = (
@@ -82,6 +87,8 @@ def multistart(
         exactly("box", box[0], n),
         exactly("box", box[1], n),
     )
+    if n == 2 and (low == high).all() and low[0] < low[1]:
+        raise ValueError("box is one point; give it as (lows, highs), not as a pair for each variable")
     first = None if x0 is None else exactly("x0", x0, n)
     points = None if listed is None else exactly("starts", listed, None, n)
     count = whole("starts", starts, 0, 2**50) if points is None else len(points)
@@ -108,4 +115,4 @@ def multistart(
     found = c.Minima(capacity=room, x=address(x), objective=address(values), reached=address(reached))
     solver_for(options).call("multistart", nlp, plan, found, None)
     ended = {str(STATUS_NAMES[code]): total for code, total in enumerate(found.ended) if total}
-    return Minima(x[: found.found], values[: found.found], reached[: found.found], ended)
+    return Minima(x[: found.found], values[: found.found], reached[: found.found], ended, found.unlisted)

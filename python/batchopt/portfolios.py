@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _library as c
-from ._arrays import Floats, address, exactly
+from ._arrays import Floats, address, exactly, symmetric
 from ._solver import Options, solver_for, status_names, whole
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Market:
     def __init__(self, mean: Any, covariance: Any, min_weight: Any, max_weight: Any, groups: Any) -> None:
         self.arrays = {"mean": exactly("mean", mean, None)}
         self.assets = n = len(self.arrays["mean"])
-        self.arrays["covariance"] = exactly("covariance", covariance, n, n)
+        self.arrays["covariance"] = exactly("covariance", symmetric("covariance", covariance), n, n)
         self.arrays["min_weight"] = exactly("min_weight", min_weight, n)
         self.arrays["max_weight"] = exactly("max_weight", max_weight, n)
         count = 0

@@ -26,7 +26,7 @@ def random_batch(count=50, n=6):
 )
 def test_one_problem_in_any_form(form):
     r = batchopt.solve_qp(form(P), q, form(G), h, lb=[0, 0])
-    assert r.status == "optimal" and r.x.shape == (2,)
+    assert r.status in {"optimal"} and isinstance(r.objective, float) and r.x.shape == (2,)
     assert_allclose(r.x, [1.4, 1.7])
     assert_allclose(r.z, [0.8, 0, 0])
     assert_allclose(batchopt.solve_qp(form(P), q, form(G), h, form(np.ones((1, 2))), 1).x, [0, 1], atol=1e-9)
@@ -79,6 +79,9 @@ def test_layouts_that_allow_it_are_not_copied():
         ({"q": np.ones((4, 2)), "h": np.ones((5, 3))}, "h has a batch of 5"),
         ({"q": [1j, 0]}, "q must be"),
         ({"G": [[1, 2], [3]]}, "G must be"),
+        ({"lb": [0, None]}, "lb must be .* None"),
+        ({"P": [[2, 1], [0, 2]]}, "P is not symmetric"),
+        ({"checkpoint": "file"}, "checkpoint is an option of"),
         ({"tol": 1}, "tolerance"),
         ({"method": "magic"}, "method is one of"),
         ({"threads": 2**32}, "threads is"),
@@ -100,3 +103,10 @@ def test_derivatives_agree_with_differences():
         moved = batchopt.solve_qp(**{**d, name: d[name] + step}).x - r.x
         assert_allclose(np.einsum("bij,bj->bi", jacobian, step), moved, atol=1e-10)
         assert_allclose(getattr(r.gradient(np.ones(6)), name), jacobian.sum(axis=1), atol=1e-10)
+
+
+def test_float32_rounding_is_no_asymmetry():
+    narrow = np.float32([[2, 1], [1.0000002, 2]])
+    assert batchopt.solve_qp(narrow, q).status == "optimal"
+    r = batchopt.solve_qp(np.stack([narrow, np.triu(narrow)]), q)
+    assert list(r.status) == ["optimal", "invalid_data"]

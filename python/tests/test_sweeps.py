@@ -84,3 +84,9 @@ def test_functions_are_numpys(name):
 def test_what_cannot_be_traced_is_refused(f):
     with pytest.raises(TypeError, match="expression"):
         batchopt.multistart(f, [0])
+
+
+def test_a_search_says_what_it_leaves_out():
+    assert batchopt.multistart(himmelblau, [0, 0], box=(-5, 5), max_minima=1).unlisted > 0
+    with pytest.raises(ValueError, match="lows, highs"):
+        batchopt.multistart(himmelblau, [0, 0], box=[(-5, 5), (-5, 5)])

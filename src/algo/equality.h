@@ -15,7 +15,7 @@ typedef struct {
 } dense_kkt;
 
 static inline int64_t record_columns(bopt_kkt_method method, int n, int m) {
-  return (int64_t)n + m + KKT_WORK_COLUMNS + (method == BOPT_NULL_SPACE ? 2 * (int64_t)n : 0);
+  return (int64_t)n + m + KKT_WORK_COLUMNS + (method == BOPT_KKT_NULL_SPACE ? 2 * (int64_t)n : 0);
 }
 
 static inline block work_of(dense_kkt s) { return block_at(s.k, 0, s.n + s.m); }
@@ -73,9 +73,9 @@ static inline void null_space_solve(dense_kkt s, int columns, block r) {
 static inline void dense_kkt_factor(bopt_kkt_method method, dense_kkt s) {
   batch_algebra *a = s.algebra;
   switch (method) {
-  case BOPT_RANGE_SPACE: range_space_factor(s); break;
-  case BOPT_NULL_SPACE: null_space_factor(s); break;
-  case BOPT_LU_DENSE: a->call->getrf(a, s.n + s.m, s.k); break;
+  case BOPT_KKT_RANGE_SPACE: range_space_factor(s); break;
+  case BOPT_KKT_NULL_SPACE: null_space_factor(s); break;
+  case BOPT_KKT_LU_DENSE: a->call->getrf(a, s.n + s.m, s.k); break;
   default: a->call->sytrf(a, s.n + s.m, s.k, work_of(s));
   }
 }
@@ -83,9 +83,9 @@ static inline void dense_kkt_factor(bopt_kkt_method method, dense_kkt s) {
 static inline void dense_kkt_solve(bopt_kkt_method method, dense_kkt s, int columns, block r) {
   batch_algebra *a = s.algebra;
   switch (method) {
-  case BOPT_RANGE_SPACE: range_space_solve(s, columns, r); break;
-  case BOPT_NULL_SPACE: null_space_solve(s, columns, r); break;
-  case BOPT_LU_DENSE: a->call->getrs(a, s.n + s.m, columns, s.k, r); break;
+  case BOPT_KKT_RANGE_SPACE: range_space_solve(s, columns, r); break;
+  case BOPT_KKT_NULL_SPACE: null_space_solve(s, columns, r); break;
+  case BOPT_KKT_LU_DENSE: a->call->getrs(a, s.n + s.m, columns, s.k, r); break;
   default: a->call->sytrs(a, s.n + s.m, columns, s.k, r);
   }
 }

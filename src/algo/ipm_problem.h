@@ -51,8 +51,10 @@ FN void pull_towards_iterate(const task *t) {
  * formed. */
 FN void set_regularization(task *t, real stiffness) {
   const bopt_kkt_form form = t->job->layout.kkt_form;
-  const bool rows_lead = form == BOPT_KKT_PRIMAL || (is_sparse(t) && t->job->pattern.rows_lead);
-  const double primal = form == BOPT_KKT_PRIMAL ? 1e-13 : is_sparse(t) && !rows_lead ? 1e-11 : 1e-9;
+  const bool rows_lead = form == BOPT_FORM_PRIMAL || (is_sparse(t) && t->job->pattern.rows_lead);
+  const double primal = form == BOPT_FORM_PRIMAL     ? 1e-13
+                        : is_sparse(t) && !rows_lead ? 1e-11
+                                                     : 1e-9;
   t->kkt.stiffness = stiffness;
   t->kkt.primal_shift = primal * stiffness;
   t->kkt.dual_shift = (rows_lead ? 1e-9 : 1e-13) / stiffness;

@@ -61,20 +61,20 @@ FN void kkt_assemble(const task *t) {
   EACH(j, n) {
     shifted[j] = diagonal[j] + t->kkt.primal_shift * per_unit[j] * per_unit[j];
     if (uses_objective(t)) shifted[j] += larger(curvature[j], splat(0));
-    if (form == BOPT_KKT_DUAL) eliminated[j] = 1.0 / shifted[j];
+    if (form == BOPT_FORM_DUAL) eliminated[j] = 1.0 / shifted[j];
   }
   EACH(i, m) {
     shifted[n + i] = diagonal[n + i] + elasticity(t, unit, n + i) +
                      t->kkt.dual_shift * unit[n + i] * unit[n + i];
-    if (form == BOPT_KKT_PRIMAL) eliminated[i] = 1.0 / shifted[n + i];
-    if (form == BOPT_KKT_SPARSE) shifted[n + i] = -shifted[n + i];
+    if (form == BOPT_FORM_PRIMAL) eliminated[i] = 1.0 / shifted[n + i];
+    if (form == BOPT_FORM_SPARSE) shifted[n + i] = -shifted[n + i];
   }
   team_sync();
   const bool with_hessian = t->job->layout.hessian == HESSIAN_GENERAL && uses_objective(t);
   if (is_sparse(t)) {
     sparse_assemble(t, with_hessian, true, shifted);
   } else {
-    begin_factor(t, with_hessian, form == BOPT_KKT_PRIMAL ? shifted : shifted + n);
+    begin_factor(t, with_hessian, form == BOPT_FORM_PRIMAL ? shifted : shifted + n);
   }
 }
 
@@ -87,7 +87,7 @@ typedef struct {
 } elimination;
 
 FN elimination eliminate(const task *t) {
-  const bool primal = t->job->layout.kkt_form == BOPT_KKT_PRIMAL;
+  const bool primal = t->job->layout.kkt_form == BOPT_FORM_PRIMAL;
   const elimination e = {primal ? row_matrix(t) : transposed(row_matrix(t)), primal ? 1.0 : -1.0,
                          primal ? 0 : variables(t), primal ? variables(t) : 0};
   return e;

@@ -24,8 +24,8 @@ FN mask load_matrix(const task *t, bopt_array array, matrix to) {
       fetch_pair(&from, first + 2 * half, pair);
       row[2 * half] = pair[0];
       row[2 * half + 1] = pair[1];
-      poison = from_bits(bits_of(poison) | bits_of(pair[0] - pair[0]));
-      odd_poison = from_bits(bits_of(odd_poison) | bits_of(pair[1] - pair[1]));
+      poison = from_bits(bits_of(poison) | bits_of(pair[0] * 0.0));
+      odd_poison = from_bits(bits_of(odd_poison) | bits_of(pair[1] * 0.0));
     }
     if (array.data && to.columns % 2 && TEAM_RANK == 0) {
       row[to.columns - 1] = fetch(&from, first + to.columns - 1);
@@ -118,13 +118,10 @@ FN mask load_curvature(const task *t) {
 FN mask load_hessian(const task *t) {
   const bopt_qp *qp = &t->job->qp;
   if (t->job->layout.hessian != HESSIAN_GENERAL) return load_curvature(t);
-  mask bad = nobody();
-  if (qp->H_format == BOPT_CSR && !is_sparse(t)) {
-    bad = scatter_matrix(t, qp->H, sparse_hessian(t), hessian_matrix(t));
-  } else {
-    const matrix entries = row_major(at(t, HESSIAN), 1, t->job->layout.h_entries, 0);
-    bad = load_matrix(t, qp->H, is_sparse(t) ? entries : hessian_matrix(t));
-  }
+  const matrix entries = row_major(at(t, HESSIAN), 1, t->job->layout.h_entries, 0);
+  const mask bad = qp->H_format == BOPT_CSR && !is_sparse(t)
+                       ? scatter_matrix(t, qp->H, sparse_hessian(t), hessian_matrix(t))
+                       : load_matrix(t, qp->H, is_sparse(t) ? entries : hessian_matrix(t));
   if (is_sparse(t)) {
     load_curvature(t);
   } else {

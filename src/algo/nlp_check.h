@@ -6,8 +6,7 @@
 
 /* A variable this share of its size from a bound may have a multiplier. */
 #define NEAR_BOUND 1e-3
-/* A row's SIZE weighs it in the merit function, so it changes only when it is off by this factor.
- */
+/* A row's SIZE weighs it in the merit function, so it changes only when this many times off. */
 #define STALE_SIZE 8.0
 
 /* The distance from constraint k to the limit that a multiplier of this sign belongs to. */

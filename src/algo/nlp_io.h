@@ -57,10 +57,9 @@ FN void reset_state(nlp_task *s, mask which) {
   answer_state *answer = &s->task.answer;
   search_state *search = &s->search;
   real *const zeros[] = {
-      &answer->status, &answer->iterations, &s->evaluations,           &s->derivative_evaluations,
-      &s->sizes.start, &s->model.convexity, &s->model.least_convexity, &search->penalty,
-      &search->step,   &search->failures,   &search->retreats,         &search->stalls,
-      &search->kicks,  &search->kicked_at,  &s->barrier.barrier};
+      &answer->status,  &s->sizes.start, &s->model.convexity, &s->model.least_convexity,
+      &search->penalty, &search->step,   &search->failures,   &search->retreats,
+      &search->stalls,  &search->kicks,  &search->kicked_at,  &s->barrier.barrier};
   for (int i = 0; i < (int)(sizeof zeros / sizeof *zeros); i++)
     set_where(which, zeros[i], splat(0));
   set_where(which, &answer->error, splat(INFINITE));
@@ -80,6 +79,10 @@ BULK mask refill(nlp_task *s) {
   const mask which = take_problems(&t->group, opposite(s->occupied));
   if (!anyone(which)) return which;
   reset_state(s, which);
+  set_where(which, &t->answer.iterations, splat(0));
+  set_where(which, &s->evaluations, splat(0));
+  set_where(which, &s->derivative_evaluations, splat(0));
+  s->nudged = without(s->nudged, which);
   const mask invalid = load_limits_and_parameters(t);
   decide(t, which & (invalid | load_nlp_start(t, which)), BOPT_INVALID_DATA);
   decide(t, which & find_crossed_limits(t), BOPT_INFEASIBLE);

@@ -56,6 +56,7 @@ typedef struct {
   mask unevaluated; /* its f and c are out of date */
   mask moved;       /* so are its derivatives */
   mask stationary;
+  mask nudged;   /* it has left a flat point */
   mask interior; /* it takes interior-point steps */
   real infeasibility;
   real evaluations, derivative_evaluations;

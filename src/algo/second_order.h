@@ -1,5 +1,4 @@
-/* Tells minima from maxima and saddles, and leaves those along a direction of negative curvature.
- */
+/* Tells minima from maxima and saddles, and leaves those along their negative curvature. */
 #pragma once
 
 #include "nlp_check.h"

@@ -61,11 +61,10 @@ FN void climb_ladder(task *t, bool second_pass) {
 /* Driver. */
 FN void make_attempts(task *t, bool second_pass) {
   const bool direct = OPENINGS && !second_pass;
-  const opening_kind opening = direct ? t->job->layout.opening : NO_OPENING;
-  load_problem(t, opening != DUAL_SWEEPS);
-  mask unjudged = nobody();
-  if (opening) unjudged = run_opening(t);
-  if (direct && t->job->qp.start_x.data) offer_start(t);
+  const bool opening = direct && t->opens;
+  load_problem(t, !opening || t->job->layout.opening != DUAL_SWEEPS);
+  const mask unjudged = opening ? run_opening(t) : nobody();
+  if (direct && !opening && t->job->qp.start_x.data) offer_start(t);
   if (direct && !anyone(opening ? unjudged : undecided(t))) return;
   STEP(equilibrate, t);
   if (opening) {

@@ -2,7 +2,7 @@
  * the lanes of a group are at different iterations of different problems. */
 #pragma once
 
-#include "nlp_io.h"
+#include "flat_start.h"
 #include "nlp_ipm.h"
 #include "second_order.h"
 
@@ -126,8 +126,8 @@ FN void solve_nonlinear(nlp_task *s) {
   t->attempt = FAST;
   fill(at(t, CURVATURE), variables(t), splat(0));
   load_constants(&t->job->nlp.tape, at(t, REGISTERS));
-  for (;;) {
-    const mask arrived = anyone(opposite(s->occupied)) ? refill(s) : nobody();
+  for (mask nudged = nobody();;) {
+    const mask arrived = nudged | (anyone(opposite(s->occupied)) ? refill(s) : nobody());
     if (!anyone(s->occupied)) return;
     if (method_of(s) == BOPT_METHOD_IPM && anyone(arrived)) enter_interior(s, arrived);
     if (t->stop) {
@@ -136,6 +136,7 @@ FN void solve_nonlinear(nlp_task *s) {
     }
     if (anyone(active(s))) iterate_once(s);
     const mask ended = without(s->occupied, undecided(t));
-    if (anyone(ended)) retire(s, ended);
+    nudged = anyone(ended) ? leave_flat_points(s, ended) : nobody();
+    if (anyone(without(ended, nudged))) retire(s, without(ended, nudged));
   }
 }

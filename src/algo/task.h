@@ -74,6 +74,7 @@ typedef struct {
   const struct job *job;
   reals matrices, vectors; /* the two regions of the workspace */
   problem_group group;     /* the executor's record of which problems these are */
+  bool opens;              /* as the layout says, but a kernel may have it as a constant */
   attempt_kind attempt;
   int stop; /* 0, or the status of problems that time or the caller cut short */
   matrix_findings findings;
@@ -91,7 +92,7 @@ FN reals at(const task *t, array_name name) {
 FN int variables(const task *t) { return t->job->layout.n; }
 FN int constraints(const task *t) { return t->job->layout.n + t->job->layout.m; }
 FN bool is_sparse(const task *t) {
-  return SPARSE_FACTORS && t->job->layout.kkt_form == BOPT_KKT_SPARSE;
+  return SPARSE_FACTORS && t->job->layout.kkt_form == BOPT_FORM_SPARSE;
 }
 FN mask has_status(const task *t, int status) { return t->answer.status == (double)status; }
 FN mask undecided(const task *t) { return has_status(t, UNDECIDED); }

@@ -70,10 +70,6 @@ static bopt_error open_evaluator(bopt_solver *solver, const bopt_nlp *nlp, evalu
   return BOPT_OK;
 }
 
-static double entry_or(bopt_array array, int64_t problem, int k, double absent) {
-  return array.data ? array.data[problem * array.stride + k] : absent;
-}
-
 /* Without a start_y, the multipliers are unrelated numbers of this size. */
 static call call_at_start(const evaluator *e, int64_t problem, double multiplier) {
   const bopt_qp *qp = &e->job.qp;

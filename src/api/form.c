@@ -1,6 +1,6 @@
 #include "form.h"
 
-bopt_error from_analysis(bopt_solver *solver, bopt_error error) {
+static bopt_error from_analysis(bopt_solver *solver, bopt_error error) {
   return error ? fail(solver, error, "%s", solver->analysis.message) : BOPT_OK;
 }
 
@@ -27,7 +27,7 @@ static bool is_diagonal(const bopt_qp *qp) {
 
 double estimated_seconds(const bopt_solver *solver, const layout *shape) {
   const double n = shape->n, m = shape->m, order = shape->order;
-  if (shape->kkt_form != BOPT_KKT_SPARSE) {
+  if (shape->kkt_form != BOPT_FORM_SPARSE) {
     const double one =
         1e-9 * (250 * (n + m) + 12 * n * m + 12 * order * order + order * order * (n + m) / 3);
     return is_nonlinear(shape) ? 4 * one + 1e-7 * shape->registers : one;
@@ -39,19 +39,20 @@ double estimated_seconds(const bopt_solver *solver, const layout *shape) {
 
 /* With few rows beside the variables, a guess seldom holds more constraints than it can meet. */
 bool pivoting_wins(const layout *shape) {
-  return shape->hessian != HESSIAN_NONE && shape->kkt_form != BOPT_KKT_SPARSE &&
+  return shape->hessian != HESSIAN_NONE && shape->kkt_form != BOPT_FORM_SPARSE &&
          2 * shape->m <= shape->n;
 }
 
 static void set_form(layout *shape, bopt_kkt_form form) {
   shape->kkt_form = form;
-  shape->order = (form == BOPT_KKT_DUAL ? 0 : shape->n) + (form == BOPT_KKT_PRIMAL ? 0 : shape->m);
+  shape->order =
+      (form == BOPT_FORM_DUAL ? 0 : shape->n) + (form == BOPT_FORM_PRIMAL ? 0 : shape->m);
 }
 
 bopt_error choose_form(bopt_solver *solver, job *job, bopt_kkt_form forced, bool may_be_sparse) {
   const bopt_qp *qp = &job->qp;
   const bool csr = qp->H_format == BOPT_CSR || qp->A_format == BOPT_CSR;
-  const bool indexed = qp->count > 0 && (csr || forced == BOPT_KKT_SPARSE);
+  const bool indexed = qp->count > 0 && (csr || forced == BOPT_FORM_SPARSE);
   analysis *a = &solver->analysis;
   if (indexed) TRY(from_analysis(solver, index_matrices(a, qp)));
   layout *shape = &job->layout;
@@ -61,24 +62,24 @@ bopt_error choose_form(bopt_solver *solver, job *job, bopt_kkt_form forced, bool
                                      : HESSIAN_GENERAL;
   job->diagonal_step = qp->H_format == BOPT_DIAGONAL ? 1 : qp->n + 1;
   const bool general = shape->hessian == HESSIAN_GENERAL;
-  if (forced == BOPT_KKT_DUAL && general) {
+  if (forced == BOPT_FORM_DUAL && general) {
     return fail(solver, BOPT_ERROR_ARGUMENT, "the dual KKT form needs a diagonal H or none");
   }
-  if (forced == BOPT_KKT_SPARSE && !may_be_sparse) {
+  if (forced == BOPT_FORM_SPARSE && !may_be_sparse) {
     return fail(solver, BOPT_ERROR_ARGUMENT, "the %s executor lacks the sparse KKT form",
                 bopt_executor_name(solver->executor));
   }
-  const bopt_kkt_form dense = !general && qp->m < qp->n ? BOPT_KKT_DUAL : BOPT_KKT_PRIMAL;
-  set_form(shape, forced && (indexed || forced != BOPT_KKT_SPARSE) ? forced : dense);
+  const bopt_kkt_form dense = !general && qp->m < qp->n ? BOPT_FORM_DUAL : BOPT_FORM_PRIMAL;
+  set_form(shape, forced && (indexed || forced != BOPT_FORM_SPARSE) ? forced : dense);
   job->pattern = (sparse_pattern){0};
   if (!indexed) return BOPT_OK;
 
   shape->h_entries = array_in(a, H_START)[qp->n];
   shape->a_entries = array_in(a, A_START)[qp->m];
-  if (forced == BOPT_KKT_SPARSE || (!forced && may_be_sparse)) {
+  if (forced == BOPT_FORM_SPARSE || (!forced && may_be_sparse)) {
     TRY(from_analysis(solver, analyse_factor(a)));
     layout sparse = *shape;
-    set_form(&sparse, BOPT_KKT_SPARSE);
+    set_form(&sparse, BOPT_FORM_SPARSE);
     const double dense_seconds =
         estimated_seconds(solver, shape) / (pivoting_wins(shape) ? 2.5 : 1);
     if (estimated_seconds(solver, &sparse) < dense_seconds) *shape = sparse;
@@ -88,10 +89,10 @@ bopt_error choose_form(bopt_solver *solver, job *job, bopt_kkt_form forced, bool
 }
 
 bopt_error keep_sparse(bopt_solver *solver, job *job) {
-  TRY(choose_form(solver, job, BOPT_KKT_AUTO, false));
+  TRY(choose_form(solver, job, BOPT_FORM_AUTO, false));
   if (job->qp.count == 0) return BOPT_OK;
   TRY(from_analysis(solver, index_matrices(&solver->analysis, &job->qp)));
-  set_form(&job->layout, BOPT_KKT_SPARSE);
+  set_form(&job->layout, BOPT_FORM_SPARSE);
   job->layout.a_entries = array_in(&solver->analysis, A_START)[job->qp.m];
   job->pattern = solver->analysis.pattern;
   job->pattern.factor_cells = job->pattern.update_cells = 0;

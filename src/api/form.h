@@ -11,8 +11,6 @@ bopt_error keep_sparse(bopt_solver *solver, job *job);
 /* One problem's time on one AVX-512 core, fitted to the benchmark within a factor of about two. */
 double estimated_seconds(const bopt_solver *solver, const layout *shape);
 
-/* Passes on an error of the solver's analysis, with its message. */
-bopt_error from_analysis(bopt_solver *solver, bopt_error error);
 /* That the columns of a valid qp's patterns are valid too. */
 bopt_error check_columns(bopt_solver *solver, const bopt_qp *qp);
 /* Whether block pivoting is the better first attempt. */

@@ -35,7 +35,7 @@ static bool is_unused(const layout *shape, array_name name) {
 static int64_t cells_of(const layout *shape, const sparse_pattern *pattern, array_name name,
                         int64_t panel_width) {
   const int64_t n = shape->n, m = shape->m, order = shape->order;
-  const bool sparse = shape->kkt_form == BOPT_KKT_SPARSE;
+  const bool sparse = shape->kkt_form == BOPT_FORM_SPARSE;
   if (is_unused(shape, name)) return 0;
   if (name >= SIZE && name <= REGISTERS) return nonlinear_cells(shape, name);
   if (name == TABLEAU || name == SWEEPS || name == OPENING_LISTS)

@@ -6,7 +6,7 @@
 
 /* Beside a large sparse factorization, refinement is free and a lost attempt is dear. */
 static bool deserves_care(const bopt_solver *solver, const layout *shape) {
-  return shape->kkt_form == BOPT_KKT_SPARSE && solver->analysis.flops > 2e7;
+  return shape->kkt_form == BOPT_FORM_SPARSE && solver->analysis.flops > 2e7;
 }
 
 static bopt_error check_fit(bopt_solver *solver, const bopt_qp *qp, bopt_method method,
@@ -34,10 +34,10 @@ static bopt_error check_fit(bopt_solver *solver, const bopt_qp *qp, bopt_method 
 
 /* The scalar methods factor no KKT matrix, so for them the form only says how H and A are kept. */
 static bopt_error choose_storage(bopt_solver *solver, job *job, bopt_method method, bool on_gpu) {
-  const bool wants_sparse = solver->kkt_form == BOPT_KKT_SPARSE || job->qp.A_format == BOPT_CSR;
+  const bool wants_sparse = solver->kkt_form == BOPT_FORM_SPARSE || job->qp.A_format == BOPT_CSR;
   if (method == BOPT_METHOD_SIMPLEX && wants_sparse && !on_gpu) return keep_sparse(solver, job);
   const bool box = method == BOPT_METHOD_GRADIENT_PROJECTION && job->qp.m == 0;
-  return choose_form(solver, job, BOPT_KKT_AUTO, box && !on_gpu);
+  return choose_form(solver, job, BOPT_FORM_AUTO, box && !on_gpu);
 }
 
 /* Primal sweeps pay for each variable that leaves its bound, and dual ones for each limit that
@@ -46,9 +46,9 @@ static opening_kind opening_for(const job *job) {
   const bopt_qp *qp = &job->qp;
   const int64_t n = qp->n, m = qp->m;
   const bool bounded = qp->lower.data || qp->upper.data;
-  if (job->layout.kkt_form == BOPT_KKT_SPARSE || n + m > 4000) return NO_OPENING;
+  if (job->layout.kkt_form == BOPT_FORM_SPARSE || n + m > 4000) return NO_OPENING;
   if (job->layout.hessian == HESSIAN_NONE) return m > 0 && m * n <= 25000 ? EXCHANGES : NO_OPENING;
-  if (job->layout.kkt_form != BOPT_KKT_PRIMAL) return NO_OPENING;
+  if (job->layout.kkt_form != BOPT_FORM_PRIMAL) return NO_OPENING;
   if (bounded && job->layout.hessian == HESSIAN_GENERAL && m <= 2 + n / 8 && 2 * m < n)
     return PRIMAL_SWEEPS;
   return (m > 0 || bounded) && m <= 20 + 8 * n ? DUAL_SWEEPS : NO_OPENING;
@@ -121,7 +121,7 @@ bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, bool on_gpu) {
                          .m = job->qp.m,
                          .hessian = HESSIAN_GENERAL,
                          .method = method,
-                         .kkt_form = BOPT_KKT_PRIMAL,
+                         .kkt_form = BOPT_FORM_PRIMAL,
                          .order = job->qp.n,
                          .registers = job->layout.registers,
                          .quasi_newton = hessian ? hessian == BOPT_HESSIAN_BFGS

@@ -69,10 +69,13 @@ const char *bopt_family_name(bopt_family_kind kind) {
 
 const char *bopt_kkt_method_name(bopt_kkt_method method) {
   static const char *const names[] = {
-      [BOPT_KKT_METHOD_AUTO] = "kkt",   [BOPT_LU_DENSE] = "lu-dense",
-      [BOPT_LU_SPARSE] = "lu-sparse",   [BOPT_LDL_DENSE] = "ldl-dense",
-      [BOPT_LDL_SPARSE] = "ldl-sparse", [BOPT_RANGE_SPACE] = "range-space",
-      [BOPT_NULL_SPACE] = "null-space",
+      [BOPT_KKT_AUTO] = "kkt",
+      [BOPT_KKT_LU_DENSE] = "lu-dense",
+      [BOPT_KKT_LU_SPARSE] = "lu-sparse",
+      [BOPT_KKT_LDL_DENSE] = "ldl-dense",
+      [BOPT_KKT_LDL_SPARSE] = "ldl-sparse",
+      [BOPT_KKT_RANGE_SPACE] = "range-space",
+      [BOPT_KKT_NULL_SPACE] = "null-space",
   };
   return NAME_IN(names, method);
 }

@@ -21,7 +21,7 @@ static bopt_executor best_cpu_executor(const job *job, int64_t count) {
   if (count < 3 || !lay_out(&shape, &job->pattern, PANEL_WIDTH)) return BOPT_EXECUTOR_BLAS;
   const int unused = (shape.matrix_cells - shape.offset[TABLEAU]) / 4 * 3; /* on most problems */
   const int cells = shape.matrix_cells + shape.vector_cells - unused;
-  const int most = shape.kkt_form == BOPT_KKT_SPARSE ? MOST_SPARSE_LANE_CELLS : MOST_LANE_CELLS;
+  const int most = shape.kkt_form == BOPT_FORM_SPARSE ? MOST_SPARSE_LANE_CELLS : MOST_LANE_CELLS;
   return cells <= most / 2 || (cells <= most && count >= 8) ? widest_cpu_executor()
                                                             : BOPT_EXECUTOR_BLAS;
 }
@@ -49,8 +49,8 @@ static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, b
 
 /* Starting a GPU and checking it takes a good part of a second. */
 static bool is_worth_a_gpu(const bopt_solver *solver, const layout *shape, int64_t count) {
-  if (is_scalar_method(shape->method) && shape->kkt_form == BOPT_KKT_SPARSE) return false;
-  const int64_t fewest = shape->kkt_form == BOPT_KKT_SPARSE ? THREADS_TO_FILL_A_GPU : 64;
+  if (is_scalar_method(shape->method) && shape->kkt_form == BOPT_FORM_SPARSE) return false;
+  const int64_t fewest = shape->kkt_form == BOPT_FORM_SPARSE ? THREADS_TO_FILL_A_GPU : 64;
   return count >= fewest && (double)count * estimated_seconds(solver, shape) >= 2;
 }
 
@@ -63,7 +63,7 @@ static bopt_executor team_for(const layout *shape, int64_t count) {
     return constraints <= 16 && shape->registers <= 500 ? BOPT_EXECUTOR_CUDA_THREAD
                                                         : BOPT_EXECUTOR_CUDA_WARP;
   }
-  if (shape->kkt_form == BOPT_KKT_SPARSE) {
+  if (shape->kkt_form == BOPT_FORM_SPARSE) {
     return count >= THREADS_TO_FILL_A_GPU ? BOPT_EXECUTOR_CUDA_THREAD : BOPT_EXECUTOR_CUDA_LIBRARY;
   }
   if (constraints <= 16) return BOPT_EXECUTOR_CUDA_THREAD;
@@ -101,7 +101,7 @@ static bopt_error plan_gpu(bopt_solver *solver, job *job, int64_t sweep_count, r
   if (plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY && job->layout.opening) set_opening(job, false);
   plan->method = job->layout.method;
   const bool whole_panel =
-      plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY && job->layout.kkt_form != BOPT_KKT_SPARSE;
+      plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY && job->layout.kkt_form != BOPT_FORM_SPARSE;
   const int panel_width =
       whole_panel ? job->layout.order : plan->executor == BOPT_EXECUTOR_CUDA_THREAD;
   if (!lay_out(&job->layout, &job->pattern, panel_width))
@@ -161,9 +161,9 @@ const char *bopt_plan_text(const bopt_plan *plan, char *text, size_t size) {
   char form[64] = "";
   if (!is_scalar_method(plan->method)) {
     snprintf(form, sizeof form, "%s KKT form of order %d, ",
-             plan->kkt_form == BOPT_KKT_PRIMAL ? "primal"
-             : plan->kkt_form == BOPT_KKT_DUAL ? "dual"
-                                               : "sparse",
+             plan->kkt_form == BOPT_FORM_PRIMAL ? "primal"
+             : plan->kkt_form == BOPT_FORM_DUAL ? "dual"
+                                                : "sparse",
              plan->kkt_order);
   }
   snprintf(text, size, "%s, %s%s on %d %s%s, %lld KiB per %s", bopt_method_name(plan->method), form,

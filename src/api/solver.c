@@ -124,7 +124,7 @@ bopt_error bopt_set_executor(bopt_solver *solver, bopt_executor executor) {
 }
 
 bopt_error bopt_set_kkt_form(bopt_solver *solver, bopt_kkt_form form) {
-  TRY(check_option(solver, "the bopt_kkt_form", form, BOPT_KKT_AUTO, BOPT_KKT_SPARSE));
+  TRY(check_option(solver, "the bopt_kkt_form", form, BOPT_FORM_AUTO, BOPT_FORM_SPARSE));
   solver->kkt_form = form;
   return BOPT_OK;
 }

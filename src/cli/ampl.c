@@ -131,6 +131,9 @@ exit_status run_for_ampl(const char *stub, int count, char **settings) {
     return BAD_INPUT;
   if (o.plot || o.out || o.json || o.help)
     return print_complaint("-AMPL writes the .sol file alone"), BAD_INPUT;
+  if (o.starts < 0 && !o.start_list &&
+      (o.box || o.sampling || o.checkpoint || o.seed >= 0 || o.minima >= 0))
+    return print_complaint("box, sampling, seed, minima and checkpoint need starts"), BAD_INPUT;
   bopt_solver *solver = create_solver(&o, MULTISTART);
   const bool fine = solver && solve_stub(&o, solver, stub);
   bopt_destroy(solver);

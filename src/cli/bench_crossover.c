@@ -76,7 +76,9 @@ static bool time_choices(bopt_solver *solver, const banded *b, timing *times) {
     const bool planned = k == CHOICES - 1;
     bopt_set_device(solver, BOPT_DEVICE_CPU);
     if (!planned) bopt_set_executor(solver, k % 2 ? BOPT_EXECUTOR_BLAS : lanes);
-    bopt_set_kkt_form(solver, planned ? BOPT_KKT_AUTO : k < 2 ? BOPT_KKT_PRIMAL : BOPT_KKT_SPARSE);
+    bopt_set_kkt_form(solver, planned ? BOPT_FORM_AUTO
+                              : k < 2 ? BOPT_FORM_PRIMAL
+                                      : BOPT_FORM_SPARSE);
     timing *t = times + k;
     *t = (timing){BOPT_PLAN(), turn < CHOICES ? INFINITY : t->seconds, 0};
     if (!succeeded(solver, bopt_plan_qp(solver, &b->qp, &t->plan))) return false;
@@ -90,7 +92,7 @@ static bool time_choices(bopt_solver *solver, const banded *b, timing *times) {
 }
 
 static const char *form_of(const timing *t) {
-  return t->plan.kkt_form == BOPT_KKT_SPARSE ? "sparse" : "dense";
+  return t->plan.kkt_form == BOPT_FORM_SPARSE ? "sparse" : "dense";
 }
 
 static bool print_times(const options *o, const bopt_qp *qp, int band, const timing *times,

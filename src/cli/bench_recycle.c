@@ -92,8 +92,8 @@ static bool print_measurement(const options *o, int n, const char *method, measu
 static exit_status bench_chain(const options *o, bopt_solver *solver, int n, FILE *out) {
   chain c = {0};
   exit_status status = make_chain(n, &c) ? ALL_DEFINITE : BAD_INPUT;
-  for (bopt_kkt_method k = BOPT_LU_DENSE; bopt_kkt_method_name(k) && status != BAD_INPUT; k++) {
-    if (n > LARGEST_SIZE && k != BOPT_LU_SPARSE && k != BOPT_LDL_SPARSE) continue;
+  for (bopt_kkt_method k = BOPT_KKT_LU_DENSE; bopt_kkt_method_name(k) && status != BAD_INPUT; k++) {
+    if (n > LARGEST_SIZE && k != BOPT_KKT_LU_SPARSE && k != BOPT_KKT_LDL_SPARSE) continue;
     measurement m = {0};
     if (!measure(solver, &c, k, &m) || !print_measurement(o, n, bopt_kkt_method_name(k), m, out)) {
       status = BAD_INPUT;

@@ -1,5 +1,6 @@
 /* Picks the command, and sets up what all commands share. */
 #include "commands.h"
+#include "file_names.h"
 #include "output.h"
 #include "plot.h"
 #include "ranks.h"
@@ -50,16 +51,7 @@ static void print_help(const command *c) {
 }
 
 static bool check_combinations(const options *o) {
-  const char *const files[] = {o->out, o->plot, o->trace, o->checkpoint}, *const names[] = {
-                                                                              "--out", "--plot",
-                                                                              "--trace",
-                                                                              "--checkpoint"};
-  for (int i = 1; i < 4; i++) {
-    for (int j = 0; j < i; j++) {
-      if (files[i] && files[j] && !strcmp(files[i], files[j]))
-        return complain("%s and %s name the same file", names[j], names[i]);
-    }
-  }
+  if (!check_file_names(o)) return false;
   if (o->entry && (!o->method || strcmp(o->method, "active-set") != 0))
     return complain("--entry is for --method active-set");
   return !o->plot || check_plot_path(o->plot);

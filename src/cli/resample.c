@@ -27,7 +27,7 @@ static exit_status resample(const options *o, bopt_solver *solver, const market_
   if (o->plot && !plot_portfolios(o, solver, in, p)) return BAD_INPUT;
   print_points(&in->named, p, out);
   if (p->spreads.failed == 0) return ALL_DEFINITE;
-  note("%" PRId64 " of %" PRId64 " scenarios failed and are left out; the first was %s",
+  note("%" PRId64 " of %" PRId64 " scenarios are unsolved and left out; the first was %s",
        p->spreads.failed, plan.scenarios, bopt_status_name(p->spreads.failure));
   return is_definite(p->spreads.failure) ? ALL_DEFINITE : SOME_INDEFINITE;
 }

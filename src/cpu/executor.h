@@ -30,9 +30,7 @@ extern const cpu_executor path_executor;
 
 extern const algebra_functions lapack_algebra;
 
-/* NULL when this processor or build lacks it. */
-const cpu_executor *find_cpu_executor(bopt_executor id);
-/* For an executor that offers the layout's method. */
+/* For an executor that offers the layout's method. NULL when this processor or build lacks it. */
 const cpu_executor *find_method_executor(bopt_executor id, const layout *shape);
 bopt_executor widest_cpu_executor(void);
 

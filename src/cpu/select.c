@@ -1,7 +1,7 @@
 /* Finds the executors that this processor can run. */
 #include "executor.h"
 
-const cpu_executor *find_cpu_executor(bopt_executor id) {
+static const cpu_executor *find_cpu_executor(bopt_executor id) {
   switch (id) {
   case BOPT_EXECUTOR_REFERENCE: return &reference_executor;
   case BOPT_EXECUTOR_BLAS: return &blas_executor;

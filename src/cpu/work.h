@@ -2,8 +2,10 @@
 #pragma once
 
 FN task task_for(const job *job, void *workspace) {
-  return (task){
-      .job = job, .matrices = workspace, .vectors = (reals)workspace + job->layout.matrix_cells};
+  return (task){.job = job,
+                .opens = job->layout.opening != NO_OPENING,
+                .matrices = workspace,
+                .vectors = (reals)workspace + job->layout.matrix_cells};
 }
 
 FN void work_through_queue(task *t, worker *worker) {

@@ -4,9 +4,10 @@
 
 #include "team_task.cuh"
 
-/* The passes are separate kernels, so that the first has no code or registers for the second. */
-FN void solve_chunk(const solve_launch &launch, bool second_pass) {
+/* The passes are separate kernels, so that none has code or registers for another. */
+FN void solve_chunk(const solve_launch &launch, bool second_pass, bool opens = false) {
   task t = {};
+  t.opens = opens;
   open_task(launch, &t);
   chunk_queue *queue = launch.queue;
   const unsigned count = second_pass ? queue->retries : (unsigned)launch.job.qp.count;

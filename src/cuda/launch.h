@@ -104,8 +104,9 @@ typedef struct {
   const void *pass[2]; /* the second may be NULL */
 } fused_kernels;
 
-extern const fused_kernels thread_kernels, warp_kernels, block_kernels, warp_scalar_kernels,
-    thread_nonlinear_kernels, warp_nonlinear_kernels;
+/* Without an opening, and with one. */
+extern const fused_kernels thread_kernels[2], warp_kernels[2], block_kernels[2];
+extern const fused_kernels warp_scalar_kernels, thread_nonlinear_kernels, warp_nonlinear_kernels;
 extern const void *const draw_kernel, *const step_kernel, *const algebra_kernel,
                                                               *const scenario_kernel;
 

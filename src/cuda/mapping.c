@@ -6,8 +6,8 @@ static const fused_kernels *kernels_for(bopt_executor executor, const layout *sh
   const bool thread = executor == BOPT_EXECUTOR_CUDA_THREAD;
   if (is_nonlinear(shape)) return thread ? &thread_nonlinear_kernels : &warp_nonlinear_kernels;
   if (is_scalar_method(shape->method)) return &warp_scalar_kernels;
-  if (thread) return &thread_kernels;
-  return executor == BOPT_EXECUTOR_CUDA_WARP ? &warp_kernels : &block_kernels;
+  const bool warp = executor == BOPT_EXECUTOR_CUDA_WARP, opens = shape->opening != NO_OPENING;
+  return &(thread ? thread_kernels : warp ? warp_kernels : block_kernels)[opens];
 }
 
 bopt_error map_problems(gpu_pool *pool, const gpu *device, bopt_executor executor,

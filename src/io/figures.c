@@ -84,3 +84,5 @@ bool is_figure(const char *cell) {
   double value = 0;
   return parse_figure(cell, '.', &value) || parse_figure(cell, ',', &value);
 }
+
+bool is_integer(const char *cell) { return *cell && !cell[strspn(cell, "0123456789")]; }

@@ -12,3 +12,5 @@ bool parse_figure(const char *cell, char mark, double *value);
 
 /* With either decimal mark. */
 bool is_figure(const char *cell);
+/* Digits alone. */
+bool is_integer(const char *cell);

@@ -18,7 +18,6 @@ bool is_one_of(const char *cell, const char *words) {
 
 static const char *label(const table *t, size_t row) { return table_cell(t, row, 0); }
 static bool is_value(const char *cell) { return is_missing_word(cell) || is_figure(cell); }
-static bool is_integer(const char *cell) { return *cell && !cell[strspn(cell, "0123456789")]; }
 static bool is_spelled_date(const char *cell) { return is_date(cell) && !is_figure(cell); }
 
 /* Whether the cells after the first are figures rather than words. With all, none may be a word. */

@@ -1,6 +1,7 @@
 /* Markets and targets from CSV files. */
 #include "market.h"
 
+#include "figures.h"
 #include "table.h"
 
 #include <math.h>
@@ -42,8 +43,6 @@ void market_free(market *m) {
 typedef struct {
   size_t top, left;
 } margins;
-
-static bool is_integer(const char *cell) { return *cell && !cell[strspn(cell, "0123456789")]; }
 
 /* Integers may be tickers or a data frame's index, but only on other evidence. */
 static bool are_labels(const table *t, bool along_top, size_t first, bool integers_count) {

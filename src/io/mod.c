@@ -174,19 +174,27 @@ static void read_assignment(mod_reader *r, bool fix) {
     mod_expect(r, ":=");
     *start = read_start(r);
   }
+  if (fix && !s->fixed && (*start < r->out->lower[s->index] || *start > r->out->upper[s->index]))
+    mod_fail(r, "%s is fixed outside its bounds", s->name);
   s->fixed |= fix;
   if (s->fixed) r->out->lower[s->index] = r->out->upper[s->index] = *start;
-  mod_expect(r, ";");
-}
-
-static void skip_statement(mod_reader *r) {
-  while (r->next.kind != END_TOKEN && !mod_sees(r, ";")) mod_advance(r);
   mod_expect(r, ";");
 }
 
 static bool sees_any(const mod_reader *r, const char *const *words) {
   while (*words && !mod_sees(r, *words)) words++;
   return *words;
+}
+
+/* Without its semicolon, it must not take the next statement with it. */
+static void skip_statement(mod_reader *r) {
+  static const char *const ends[] = {";",        "subject",  "subj", "s.t.", "var", "param",
+                                     "minimize", "maximize", "let",  "fix",  NULL};
+  for (int depth = 0;
+       r->next.kind != END_TOKEN && !sees_any(r, ends) && (depth || !mod_sees(r, ":"));
+       mod_advance(r))
+    depth += mod_sees(r, "{") - mod_sees(r, "}");
+  mod_expect(r, ";");
 }
 
 typedef struct {

@@ -81,7 +81,7 @@ static bopt_expr row_times(bopt_model *m, const csr_matrix *a, int row, const bo
 bool nonlinear_from_mps(const mps_model *mps, nonlinear_model *model, io_error *error) {
   if (!begin_nonlinear(mps->source.path, model, error)) return false;
   bopt_model *m = model->model;
-  bopt_expr x[BOPT_MAX_NLP_VARIABLES + 1];
+  bopt_expr x[BOPT_MAX_NLP_VARIABLES + 1] = {0};
   for (int j = 0; j < mps->n && !bopt_model_error(m); j++) x[j] = bopt_add_variable(m);
   for (int i = 0; i < mps->m && !bopt_model_error(m); i++)
     bopt_add_row(m, row_times(m, &mps->A, i, x));

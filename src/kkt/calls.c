@@ -97,21 +97,17 @@ bopt_error bopt_kkt_jacobian(bopt_solver *solver, bopt_factors *factors, double 
   return BOPT_OK;
 }
 
-static double limit_at(bopt_array limits, int64_t i, int k, double absent) {
-  return limits.data ? limits.data[i * limits.stride + k] : absent;
-}
-
 static bopt_error check_equalities(bopt_solver *solver, const bopt_qp *qp) {
   for (int64_t i = 0; i < qp->count; i++) {
     for (int k = 0; k < qp->m; k++) {
-      const double lower = limit_at(qp->row_lower, i, k, -INFINITY);
-      if (isnan(lower) || lower == limit_at(qp->row_upper, i, k, INFINITY)) continue;
+      const double lower = entry_or(qp->row_lower, i, k, -INFINITY);
+      if (isnan(lower) || lower == entry_or(qp->row_upper, i, k, INFINITY)) continue;
       return fail(solver, BOPT_ERROR_ARGUMENT,
                   "row %d of problem %" PRId64 " is no equality, as this method needs", k, i);
     }
     for (int j = 0; j < qp->n; j++) {
-      if (limit_at(qp->lower, i, j, -INFINITY) <= -BOPT_INFINITY &&
-          limit_at(qp->upper, i, j, INFINITY) >= BOPT_INFINITY)
+      if (entry_or(qp->lower, i, j, -INFINITY) <= -BOPT_INFINITY &&
+          entry_or(qp->upper, i, j, INFINITY) >= BOPT_INFINITY)
         continue;
       return fail(solver, BOPT_ERROR_ARGUMENT,
                   "variable %d of problem %" PRId64 " has a bound, which this method cannot take",

@@ -19,7 +19,7 @@
 
 static void factor_with(const bopt_factors *f, bopt_kkt_method method, batch_algebra *algebra,
                         const job *job, block records) {
-  if (method == BOPT_LDL_SPARSE) algebra->call->sparse_factor(algebra, job, records);
+  if (method == BOPT_KKT_LDL_SPARSE) algebra->call->sparse_factor(algebra, job, records);
   if (!is_sparse_method(method))
     dense_kkt_factor(method, (dense_kkt){algebra, f->n, f->m, records});
 }
@@ -32,10 +32,10 @@ void factor_on_host(const bopt_factors *f, kkt_system s) {
 static void solve_with(const bopt_factors *f, bopt_kkt_method method, batch_algebra *algebra,
                        const job *job, block records, const system_state *states, int columns,
                        block v) {
-  if (method == BOPT_LDL_SPARSE) algebra->call->sparse_solve(algebra, job, columns, records, v);
+  if (method == BOPT_KKT_LDL_SPARSE) algebra->call->sparse_solve(algebra, job, columns, records, v);
   if (!is_sparse_method(method))
     dense_kkt_solve(method, (dense_kkt){algebra, f->n, f->m, records}, columns, v);
-  for (int i = 0; method == BOPT_LU_SPARSE && i < algebra->count; i++, v.data += v.stride) {
+  for (int i = 0; method == BOPT_KKT_LU_SPARSE && i < algebra->count; i++, v.data += v.stride) {
     if (states[i].found.method == method)
       algebra->call->triangular_solves(algebra, &states[i].lu.triangles, columns, v);
   }
@@ -46,9 +46,9 @@ static void reorder(const bopt_factors *f, const system_state *state, bool befor
                     double *v) {
   const int size = f->size;
   for (int c = 0; c < columns; c++, v += 3 * size) {
-    if (state->found.method == BOPT_NULL_SPACE && !before)
+    if (state->found.method == BOPT_KKT_NULL_SPACE && !before)
       memcpy(v + f->n, v + size, (size_t)f->m * sizeof *v);
-    if (state->found.method != BOPT_LU_SPARSE) continue;
+    if (state->found.method != BOPT_KKT_LU_SPARSE) continue;
     memcpy(v + size, v, (size_t)size * sizeof *v);
     for (int i = 0; i < size; i++)
       v[before ? i : state->lu.out[i]] = v[size + (before ? state->lu.in[i] : i)];
@@ -96,17 +96,19 @@ static bool has_large_diagonal(block a, int order, double least) {
 
 static bool method_applied(const bopt_factors *f, kkt_system s) {
   switch (f->method) {
-  case BOPT_LU_DENSE: return has_large_diagonal(s.record, f->size, LEAST_PIVOT);
-  case BOPT_LU_SPARSE: return s.state->lu.least_pivot > LEAST_PIVOT;
-  case BOPT_RANGE_SPACE: return has_large_diagonal(s.record, f->size, sqrt(LEAST_PIVOT));
+  case BOPT_KKT_LU_DENSE: return has_large_diagonal(s.record, f->size, LEAST_PIVOT);
+  case BOPT_KKT_LU_SPARSE: return s.state->lu.least_pivot > LEAST_PIVOT;
+  case BOPT_KKT_RANGE_SPACE: return has_large_diagonal(s.record, f->size, sqrt(LEAST_PIVOT));
   default:
     return has_large_diagonal(block_at(s.record, 0, f->n), f->m, LEAST_PIVOT) &&
            has_large_diagonal(block_at(s.record, f->m, f->m), f->n - f->m, sqrt(LEAST_PIVOT));
   }
 }
 
-static bool is_ldl(bopt_kkt_method m) { return m == BOPT_LDL_DENSE || m == BOPT_LDL_SPARSE; }
-static bool is_lu(bopt_kkt_method m) { return m == BOPT_LU_DENSE || m == BOPT_LU_SPARSE; }
+static bool is_ldl(bopt_kkt_method m) {
+  return m == BOPT_KKT_LDL_DENSE || m == BOPT_KKT_LDL_SPARSE;
+}
+static bool is_lu(bopt_kkt_method m) { return m == BOPT_KKT_LU_DENSE || m == BOPT_KKT_LU_SPARSE; }
 
 /* Returns false when out of memory. */
 static bool prepare(const bopt_factors *f, int64_t index, const bopt_qp *qp,
@@ -118,7 +120,7 @@ static bool prepare(const bopt_factors *f, int64_t index, const bopt_qp *qp,
   s.state->on_host = false;
   const double shift = is_ldl(f->method) ? KKT_SHIFT : 0;
   assemble_system(f, s, shift, shift);
-  if (f->method == BOPT_LU_SPARSE) {
+  if (f->method == BOPT_KKT_LU_SPARSE) {
     const layout *shape = &f->job.layout;
     double *diagonal = s.record.data + shape->matrix_cells; /* it is to follow A's values */
     memmove(diagonal, diagonal + shape->offset[DIAGONAL], (size_t)f->size * sizeof(double));
@@ -131,7 +133,7 @@ static bool prepare(const bopt_factors *f, int64_t index, const bopt_qp *qp,
 static void judge(const bopt_factors *f, kkt_system s, double *scratch) {
   bool rows_apart = false;
   for (int k = f->n; k < f->size; k++) rows_apart |= s.apart[k] != 0;
-  const bool fits = s.state->found.zero == 0 && !(f->method == BOPT_NULL_SPACE && rows_apart);
+  const bool fits = s.state->found.zero == 0 && !(f->method == BOPT_KKT_NULL_SPACE && rows_apart);
   if (is_ldl(f->method) || !fits || !method_applied(f, s)) {
     inspect_system(f, s, is_ldl(f->method), scratch);
   } else if (!is_lu(f->method)) {
@@ -157,7 +159,8 @@ static bopt_error factor_all(bopt_solver *solver, bopt_factors *f, const bopt_qp
       }
       release_blas(setting);
     }
-    for (int64_t first = 0; f->gpu && !judging && f->method != BOPT_LU_SPARSE && first < f->systems;
+    for (int64_t first = 0;
+         f->gpu && !judging && f->method != BOPT_KKT_LU_SPARSE && first < f->systems;
          first += MAX_GPU_BATCH) {
       const int count =
           (int)(f->systems - first < MAX_GPU_BATCH ? f->systems - first : MAX_GPU_BATCH);
@@ -181,17 +184,17 @@ static bopt_error choose_method(bopt_solver *solver, bopt_factors *f, const bopt
   if (error) return fail(solver, error, "%s", a->message);
   if (!f->method) {
     const bool sparse = csr && 10 * a->flops < pow(f->size, 3) / 6;
-    f->method = sparse                                             ? BOPT_LDL_SPARSE
-                : qp->H.data && f->m <= f->n && !has_inactive_rows ? BOPT_RANGE_SPACE
-                                                                   : BOPT_LDL_DENSE;
+    f->method = sparse                                             ? BOPT_KKT_LDL_SPARSE
+                : qp->H.data && f->m <= f->n && !has_inactive_rows ? BOPT_KKT_RANGE_SPACE
+                                                                   : BOPT_KKT_LDL_DENSE;
   }
-  if (f->method == BOPT_NULL_SPACE && f->m > f->n) f->method = BOPT_LDL_DENSE;
+  if (f->method == BOPT_KKT_NULL_SPACE && f->m > f->n) f->method = BOPT_KKT_LDL_DENSE;
   f->job.pattern = a->pattern;
   layout *shape = &f->job.layout;
   *shape = (layout){.n = f->n,
                     .m = f->m,
                     .hessian = HESSIAN_GENERAL,
-                    .kkt_form = BOPT_KKT_SPARSE,
+                    .kkt_form = BOPT_FORM_SPARSE,
                     .order = f->size,
                     .h_entries = array_in(a, H_START)[f->n],
                     .a_entries = array_in(a, A_START)[f->m]};
@@ -200,7 +203,7 @@ static bopt_error choose_method(bopt_solver *solver, bopt_factors *f, const bopt
   f->record_cells = is_sparse_method(f->method) ? (int64_t)shape->matrix_cells + shape->vector_cells
                                                 : f->size * record_columns(f->method, f->n, f->m);
   if (!fits || f->record_cells >= INT32_MAX) return too_large(solver, f->n, f->m);
-  if (f->method == BOPT_LU_SPARSE && !lu_analyse(a, &f->lu_pattern))
+  if (f->method == BOPT_KKT_LU_SPARSE && !lu_analyse(a, &f->lu_pattern))
     return fail(solver, BOPT_ERROR_MEMORY, "out of memory for the sparse LU");
   return BOPT_OK;
 }
@@ -217,7 +220,7 @@ static bopt_error set_up(bopt_solver *solver, bopt_factors *f, const bopt_qp *qp
   if (wanted_device(solver) == BOPT_DEVICE_CUDA) {
     gpu_set gpus = 0;
     TRY(choose_gpus(solver, -1, false, &gpus));
-    const int64_t resident = f->method == BOPT_LU_SPARSE ? 0 : f->systems;
+    const int64_t resident = f->method == BOPT_KKT_LU_SPARSE ? 0 : f->systems;
     TRY(from_gpu(solver, gpu_algebra_open(&solver->pool, __builtin_ctz(gpus), &f->job, resident,
                                           f->record_cells, &f->gpu)));
   }

@@ -41,7 +41,7 @@ typedef struct {
 } kkt_system;
 
 static inline bool is_sparse_method(bopt_kkt_method m) {
-  return m == BOPT_LU_SPARSE || m == BOPT_LDL_SPARSE;
+  return m == BOPT_KKT_LU_SPARSE || m == BOPT_KKT_LDL_SPARSE;
 }
 
 /* system.c */

@@ -58,7 +58,7 @@ static void factor_shifted(const bopt_factors *f, kkt_system s, double primal, d
 
 void inspect_system(const bopt_factors *f, kkt_system s, bool factored, double *scratch) {
   bopt_kkt_findings *found = &s.state->found;
-  found->method = is_sparse_method(f->method) ? BOPT_LDL_SPARSE : BOPT_LDL_DENSE;
+  found->method = is_sparse_method(f->method) ? BOPT_KKT_LDL_SPARSE : BOPT_KKT_LDL_DENSE;
   if (!factored) factor_shifted(f, s, 1, 1);
   const pivot_summary plain = summarize(f, s);
   bool singular[2];

@@ -100,10 +100,6 @@ static void equilibrate(const bopt_factors *f, kkt_system s, double *factor) {
   }
 }
 
-static double limit_at(bopt_array limits, int64_t index, int k, double absent) {
-  return limits.data ? limits.data[index * limits.stride + k] : absent;
-}
-
 /* A constraint is active if, after scaling, its multiplier exceeds the distance to its limit. */
 static bool select_active(const bopt_factors *f, kkt_system s, int64_t index, const bopt_qp *qp,
                           const bopt_result *solution) {
@@ -112,8 +108,8 @@ static bool select_active(const bopt_factors *f, kkt_system s, int64_t index, co
   bool finite = !solution->status || solution->status[index] == BOPT_OPTIMAL;
   for (int k = 0; k < f->size; k++) {
     const int i = k < n ? k : k - n;
-    const double lower = limit_at(k < n ? qp->lower : qp->row_lower, index, i, -INFINITY);
-    const double upper = limit_at(k < n ? qp->upper : qp->row_upper, index, i, INFINITY);
+    const double lower = entry_or(k < n ? qp->lower : qp->row_lower, index, i, -INFINITY);
+    const double upper = entry_or(k < n ? qp->upper : qp->row_upper, index, i, INFINITY);
     const double multiplier = k < n ? solution->z[index * n + i] : solution->y[index * f->m + i];
     const double unit = k < n ? s.scale[k] : 1 / s.scale[k];
     const matrix_row row = row_of(f, s, k);

@@ -18,10 +18,6 @@ bopt_error import_market(bopt_solver *solver, const bopt_market *from, bopt_mark
   return check_size(solver, (int)n, market->groups + 2, (2 * n + market->groups) * n);
 }
 
-static double entry_or(const double *array, int64_t index, double otherwise) {
-  return array ? array[index] : otherwise;
-}
-
 bopt_error lay_out_market(bopt_solver *solver, const bopt_market *market, int64_t spare_cells,
                           market_qp *q) {
   const int64_t n = market->assets, m = market->groups + 2;
@@ -35,16 +31,16 @@ bopt_error lay_out_market(bopt_solver *solver, const bopt_market *market, int64_
   q->vertex = take_cells(&next, n);
   q->spare = next;
   for (int64_t j = 0; j < n; j++) {
-    lower[j] = entry_or(market->min_weight, j, 0);
-    upper[j] = entry_or(market->max_weight, j, INFINITY);
+    lower[j] = entry_or(bopt_shared(market->min_weight), 0, j, 0);
+    upper[j] = entry_or(bopt_shared(market->max_weight), 0, j, INFINITY);
     q->A[j] = 1;
     q->A[(m - 1) * n + j] = market->mean[j];
     q->minus_mean[j] = -market->mean[j];
   }
   for (int64_t i = 0; i < market->groups; i++) {
     for (int64_t j = 0; j < n; j++) q->A[(1 + i) * n + j] = market->exposure[i * n + j];
-    q->row_lower[1 + i] = entry_or(market->min_exposure, i, -INFINITY);
-    q->row_upper[1 + i] = entry_or(market->max_exposure, i, INFINITY);
+    q->row_lower[1 + i] = entry_or(bopt_shared(market->min_exposure), 0, i, -INFINITY);
+    q->row_upper[1 + i] = entry_or(bopt_shared(market->max_exposure), 0, i, INFINITY);
   }
   q->row_lower[0] = q->row_upper[0] = 1;
   q->row_lower[m - 1] = q->row_upper[m - 1] = 0;

@@ -37,6 +37,10 @@ static bopt_error fill_box(bopt_solver *solver, const bopt_qp *qp, const bopt_st
       return fail(solver, BOPT_ERROR_ARGUMENT, "the box of variable %d, from %g to %g, is empty", j,
                   low, high);
     }
+    if (lower < upper && (high < lower || low > upper)) {
+      return fail(solver, BOPT_ERROR_ARGUMENT,
+                  "the box of variable %d, from %g to %g, lies outside its bounds", j, low, high);
+    }
     low = fmin(upper, fmax(lower, low <= -BOPT_INFINITY ? -INFINITY : low));
     high = fmax(lower, fmin(upper, high >= BOPT_INFINITY ? INFINITY : high));
     const double centre = own_coordinate(qp, j, low, high),

@@ -97,7 +97,7 @@ Test(planner, the_thread_settings_of_the_application_stay) {
     cr_assert_eq(bopt_generate(solver, &family, &qp, NULL), BOPT_OK);
     cr_assert_eq(bopt_solve_qp(solver, &qp, &nothing), BOPT_OK);
     qp.lower.data = NULL;
-    cr_assert_eq(bopt_solve_equality_qp(solver, &qp, BOPT_NULL_SPACE, &nothing, NULL), BOPT_OK);
+    cr_assert_eq(bopt_solve_equality_qp(solver, &qp, BOPT_KKT_NULL_SPACE, &nothing, NULL), BOPT_OK);
     cr_assert(openblas_get_num_threads() == 3 && omp_get_max_threads() == 3);
   }
 }

@@ -70,7 +70,7 @@ static int broadcast(void *context, void *data, int64_t bytes, int from) {
   const bool own = ((member_of_team *)context)->rank == from;
   if (own) source = data;
   pthread_barrier_wait(&barrier);
-  if (!own) memcpy(data, source, (size_t)bytes);
+  if (!own && source) memcpy(data, source, (size_t)bytes);
   pthread_barrier_wait(&barrier);
   return 0;
 }
@@ -175,9 +175,9 @@ Test(sweeps, a_damaged_or_foreign_checkpoint_is_refused) {
   expect_refusal(solver, resample(solver, 2, 10, &o), "other inputs");
   expect_refusal(solver, resample(solver, 1, 11, &o), "other inputs");
   expect_refusal(solver, search(solver, 1, 10, &o), "other inputs");
-  bopt_set_kkt_form(solver, BOPT_KKT_SPARSE);
+  bopt_set_kkt_form(solver, BOPT_FORM_SPARSE);
   expect_refusal(solver, resample(solver, 1, 10, &o), "other inputs");
-  bopt_set_kkt_form(solver, BOPT_KKT_AUTO);
+  bopt_set_kkt_form(solver, BOPT_FORM_AUTO);
   unsigned char bytes[1024];
   FILE *file = fopen(path, "rb");
   const size_t length = fread(bytes, 1, sizeof bytes, file);

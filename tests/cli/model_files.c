@@ -116,3 +116,17 @@ Test(model_files, ampl_mode_writes_a_sol_file) {
   cr_assert(strstr(read_file("p.sol"), "\nobjno 0 0\n"));
   expect_complaint("p.nl -AMPL colour=red", "--colour");
 }
+
+Test(model_files, nothing_is_dropped_or_overridden_in_silence) {
+  write_file("p.mod", "var x; minimize f: x^2; option solver any\nsubject to c: x >= 1;");
+  expect_complaint("solve p.mod", "p.mod:2:");
+  write_file("p.mod", "var x; minimize f: x^2; display x\nc: x >= 1;");
+  expect_complaint("solve p.mod", "p.mod:2:");
+  write_file("p.mod", "var x >= 0, <= 1; minimize f: x; fix x := 3;");
+  expect_complaint("solve p.mod", "x is fixed outside its bounds");
+  write_file("p.mod", "var x >= 0, <= 1; minimize f: x;");
+  expect_complaint("multistart p.mod --box 10,20", "outside its bounds");
+  expect_complaint("solve p.mod --out ./p.mod", "would replace the input p.mod");
+  expect_complaint("multistart p.mod --out ./new --checkpoint new", "the same file");
+  expect_complaint("p.nl -AMPL seed=3", "need starts");
+}

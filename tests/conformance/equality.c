@@ -42,7 +42,7 @@ CONFORMANCE(equality, known_answer_and_sensitivities) {
   EACH_METHOD(method) {
     const bopt_qp qp = small_qp();
     const outcome o = solve_by(solver, method, qp, BOPT_OPTIMAL);
-    cr_assert_eq(o.found.method, method ? method : BOPT_RANGE_SPACE);
+    cr_assert_eq(o.found.method, method ? method : BOPT_KKT_RANGE_SPACE);
     expect_near(o.out.x, VALUES(2, -1, 1), 3, 1e-12);
     expect_near(o.out.y, VALUES(3, -2), 2, 1e-12);
     expect_near(o.out.dual_objective, VALUES(-3.5), 1, 1e-12);

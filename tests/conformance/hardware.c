@@ -5,9 +5,9 @@ struct criterion_test_params all_setups(void) {
   static setup setups[32];
   int count = 0;
   for (bopt_executor e = BOPT_EXECUTOR_REFERENCE; bopt_executor_name(e); e++) {
-    setups[count++] = (setup){e, 100, 0, BOPT_KKT_AUTO};
+    setups[count++] = (setup){e, 100, 0, BOPT_FORM_AUTO};
     if (e == BOPT_EXECUTOR_CUDA_WARP || e == BOPT_EXECUTOR_CUDA_BLOCK) continue;
-    setups[count++] = (setup){e, 100, 0, BOPT_KKT_SPARSE};
+    setups[count++] = (setup){e, 100, 0, BOPT_FORM_SPARSE};
   }
   return cr_make_param_array(setup, setups, count);
 }

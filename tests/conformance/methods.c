@@ -155,7 +155,7 @@ CONFORMANCE(methods, agree_on_the_families) {
 #ifdef __SANITIZE_ADDRESS__
   const int largest = s->effort < 100 ? 7 : 40;
 #else
-  const int largest = s->effort < 100 ? 7 : s->form == BOPT_KKT_SPARSE ? 40 : 200;
+  const int largest = s->effort < 100 ? 7 : s->form == BOPT_FORM_SPARSE ? 40 : 200;
 #endif
   for (bopt_family_kind kind = 0; kind <= BOPT_FAMILY_LP; kind++) {
     for (int n = 7; n <= largest; n = n == 7 ? 40 : 5 * n) {

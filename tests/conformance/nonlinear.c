@@ -154,6 +154,31 @@ CONFORMANCE(nonlinear, troubles) {
 }
 
 /* Minimize (x - p)^2 + (y - sqrt(p))^2 with x y >= 1. Some p are negative, and some are NaN. */
+CONFORMANCE(nonlinear, a_flat_start_is_left) {
+  static const struct {
+    const char *text;
+    double objective;
+  } cases[] = {{"var x; minimize f: x^2; c: x^2 >= 1;", 1},
+               {"var x; var y; minimize f: x^2 + y^2; c: x*y = 1;", 2},
+               {"var r >= 0; var h >= 0; minimize f: r*(r + h); c: r^2*h = 250;", 75},
+               {"var x >= 0; var y >= 0; var z >= 0; minimize f: -x*y*z; c: x + y + z <= 3;", -1},
+               {"var x; minimize f: x^4;", 0}};
+  bopt_solver *solver = open_nonlinear_solver(s);
+  for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+    nonlinear_model model;
+    const bopt_nlp nlp = model_from_text(cases[i].text, &model);
+    for (int variant = 0; variant < 6 && use_variant(solver, variant); variant++) {
+      bopt_status status = 0;
+      double objective = NAN;
+      solve_nlp(solver, &nlp, &BOPT_RESULT(.status = &status, .objective = &objective));
+      cr_expect(status == BOPT_OPTIMAL && fabs(objective - cases[i].objective) < 1e-6,
+                "case %zu, variant %d: %s at %g", i, variant, bopt_status_name(status), objective);
+    }
+    nonlinear_free(&model);
+  }
+  bopt_destroy(solver);
+}
+
 CONFORMANCE(nonlinear, a_problem_does_not_touch_its_neighbours) {
   bopt_solver *solver = open_nonlinear_solver(s);
   bopt_model *m = bopt_create_model();

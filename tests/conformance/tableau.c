@@ -15,7 +15,7 @@ static void expect_opening(const setup *s, int n, int m, hessian_form form, bool
   if (!bounded) b.qp.lower = b.qp.upper = bopt_shared(NULL);
   bopt_plan plan = BOPT_PLAN();
   cr_assert_eq(bopt_plan_qp(solver, &b.qp, &plan), BOPT_OK);
-  const bool offered = s->executor != BOPT_EXECUTOR_CUDA_LIBRARY && s->form != BOPT_KKT_SPARSE;
+  const bool offered = s->executor != BOPT_EXECUTOR_CUDA_LIBRARY && s->form != BOPT_FORM_SPARSE;
   cr_assert_eq(plan.method == BOPT_METHOD_TABLEAU, offered);
   solve(solver, &b.qp, &b.out);
   for (int64_t i = 0; i < b.qp.count; i++) expect_status(&b.qp, &b.out, i, BOPT_OPTIMAL);

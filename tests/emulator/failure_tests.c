@@ -69,8 +69,8 @@ static bopt_error by_factoring(bopt_solver *solver, const bopt_result *out) {
   const bopt_array one = SHARED(1);
   const bopt_qp qp = BOPT_QP(.count = COUNT, .n = 1, .m = 1, .H = one, .A = one, .row_lower = one,
                              .row_upper = one);
-  TRY(bopt_solve_equality_qp(solver, &qp, BOPT_NULL_SPACE, out, NULL));
-  return bopt_solve_equality_qp(solver, &qp, BOPT_LU_SPARSE, out, NULL);
+  TRY(bopt_solve_equality_qp(solver, &qp, BOPT_KKT_NULL_SPACE, out, NULL));
+  return bopt_solve_equality_qp(solver, &qp, BOPT_KKT_LU_SPARSE, out, NULL);
 }
 
 static bopt_error by_steps(bopt_solver *solver, const bopt_result *out) {
