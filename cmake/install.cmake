@@ -19,7 +19,7 @@ set_target_properties(batchopt_static PROPERTIES OUTPUT_NAME batchopt EXPORT_NAM
                                                  LINKER_LANGUAGE C)
 set(static_needs -lopenblas -llapacke -lamd -lcamd -lklu -fopenmp -lm)
 if(BATCHOPT_HAS_CUDA)
-  list(APPEND static_needs -L${CUDAToolkit_LIBRARY_DIR} -lcudart_static -ldl -lrt -pthread)
+  list(APPEND static_needs -L${CUDAToolkit_LIBRARY_DIR} -lcudart_static -lstdc++ -ldl -lrt -pthread)
 endif()
 target_link_libraries(batchopt_static INTERFACE ${static_needs})
 target_include_directories(batchopt_static INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
