@@ -40,7 +40,7 @@ FN simplex_table open_simplex_table(const task *t) {
 FN reals table_row(const simplex_table *s, int i) { return s->table.data + i * s->table.row_step; }
 
 /* Computes column n afresh. */
-FN void find_basic_values(const task *t, const simplex_table *s) {
+FN void fill_basic_values(const task *t, const simplex_table *s) {
   const int n = variables(t), m = t->job->layout.m;
   multiply(PLAIN, row_major(s->table.data, m, n, s->table.row_step), s->position, s->column);
   EACH(i, m) table_row(s, i)[n] = s->column[i];
@@ -78,11 +78,11 @@ FN void begin_exchanges(const task *t, simplex_table *s) {
   team_sync();
   s->cost_noise = 1e-12 * team_max(cost) + 1e-100;
   s->limit_noise = LEAST_EXCESS * largest;
-  find_basic_values(t, s);
+  fill_basic_values(t, s);
 }
 
 /* By the steepest edge. A score that is next to 0 means that there is none. */
-FN real choose_leaving(const simplex_table *s) {
+FN real leaving_row(const simplex_table *s) {
   const int n = s->table.columns - 1;
   real best = splat(0);
   EACH(i, s->table.rows - 1) {
@@ -94,7 +94,7 @@ FN real choose_leaving(const simplex_table *s) {
 }
 
 /* Copies the leaving row, and finds the multiplier that reaches zero first as it moves. */
-FN real choose_entering(const simplex_table *s, place start, real direction) {
+FN real entering_column(const simplex_table *s, place start, real direction) {
   const int n = s->table.columns - 1;
   const reals cost = table_row(s, s->table.rows - 1);
   real best = splat(0);
@@ -158,7 +158,7 @@ FN mask exchange_once(const task *t, const simplex_table *s, mask which, real le
   const place r = place_of(leaving), start = place_of(leaving * (double)s->table.row_step);
   const real value = entry_at(s->table.data + n, start);
   const real target = clamp(value, entry_at(s->low, r), entry_at(s->high, r));
-  const real score = choose_entering(s, start, pick(target > value, splat(1), splat(-1)));
+  const real score = entering_column(s, start, pick(target > value, splat(1), splat(-1)));
   const place q = place_of(index_in(score));
   const real pivot = entry_at(s->row, q), per_pivot = 1.0 / pivot,
              position = entry_at(s->position, q);
@@ -191,7 +191,7 @@ FN mask exchange_once(const task *t, const simplex_table *s, mask which, real le
 FN void read_exchanges(const task *t, const simplex_table *s) {
   const int n = variables(t), m = t->job->layout.m;
   const point p = face_point(t);
-  find_basic_values(t, s);
+  fill_basic_values(t, s);
   EACH(k, n + m) {
     const place to = place_of(s->held[k]); /* the basic ones follow */
     const real cost = k < n ? table_row(s, m)[k] : splat(0), way = k < n ? s->way[k] : splat(0);
@@ -208,7 +208,7 @@ FN mask exchange_until_right(task *t, mask which) {
   begin_exchanges(t, &s);
   mask running = which, settled = nobody();
   for (int made = 0; made < t->job->layout.sweeps && !t->stop; made++) {
-    const real score = choose_leaving(&s);
+    const real score = leaving_row(&s);
     settled |= without(running, score > 1e-290);
     running = without(running, settled) & may_iterate(t);
     if (!anyone(running)) break;

@@ -1,12 +1,14 @@
 /* Follows the solution of a QP whose g and limits move along a line.
  *
  * On one working set the solution is linear in the position. A breakpoint is where a free side
- * meets its limit or a multiplier reaches zero; one update of the factors then gives the next
+ * meets its limit or a multiplier reaches zero; one update of the inverse then gives the next
  * piece. The points read off the pieces are only warm starts, which the ordinary solve checks. So
- * at a tie or a flat direction it is enough to solve the next problem by the active-set method and
+ * at a tie or a flat direction it is enough to solve the next problem afresh and
  * go on from there. DIRECTION and WEIGHTS hold the rates of FACE_VALUE and FACE_MULTIPLIER. */
 #pragma once
 
+#include "face_inverse.h"
+#include "opening.h"
 #include "path_job.h"
 #include "solve_scalar.h"
 
@@ -35,14 +37,11 @@ FN choice next_breakpoint(const task *t, const double *limit_rate) {
 }
 
 /* Returns false where the working set has no single successor. */
-FN bool pass_breakpoint(const task *t, null_space *s, int side) {
+FN bool pass_breakpoint(const task *t, face_inverse *f, int side) {
   const int count = constraints(t), k = side % count;
-  if (at(t, WORKING_SET)[k] == 0) return add_member(t, s, k, side < count ? 1 : -1) && !s->flat;
-  int slot = s->free;
-  while (member(t, slot) != k) slot++;
-  drop_member(t, s, slot);
-  unpark(t, s, s->free - 1);
-  return !s->flat;
+  const bool was_held = at(t, WORKING_SET)[k] != 0;
+  at(t, WORKING_SET)[k] = was_held ? 0 : side < count ? 1 : -1;
+  return was_held == (k < variables(t)) ? join_face(t, f, k) : leave_face(t, f, k);
 }
 
 /* A NaN distance gives no guess. */
@@ -64,6 +63,7 @@ FN void read_off(const task *t, const path_job *path, int64_t number, real dista
 FN int64_t read_piece(const task *t, const path_job *path, int64_t first, real position,
                       real length) {
   int64_t end = first;
+  length += 1e-13 * fabs(position); /* the path may end on a waypoint */
   while (end < path->job.qp.count && path->waypoints[end].position - position <= length) end++;
   for (int64_t i = first; i < end; i++) {
     if (path->anchors && i == first + 2 && i < end - 2) i = end - 2;
@@ -74,13 +74,14 @@ FN int64_t read_piece(const task *t, const path_job *path, int64_t first, real p
 
 /* From the optimum of waypoint next, for as long as the path is plain. Returns the first waypoint
  * that it did not reach. */
-FN int64_t follow_pieces(task *t, const path_job *path, null_space *s, int64_t next) {
+FN int64_t follow_pieces(task *t, const path_job *path, face_inverse *f, int64_t next) {
   const int n = variables(t), count = constraints(t);
   real position = path->waypoints[next].position;
   /* Where the points lie far apart, solving each is less work than the breakpoints between them. */
   for (int breakpoints = 0; breakpoints < 20 + count && !stop_requested(&t->group); breakpoints++) {
-    solve_on_face(t, s, at(t, GRADIENT), at(t, LIMIT), at(t, FACE_VALUE), at(t, FACE_MULTIPLIER));
-    solve_on_face(t, s, path->gradient_rate, path->limit_rate, at(t, DIRECTION), at(t, WEIGHTS));
+    solve_by_inverse(t, f, at(t, GRADIENT), at(t, LIMIT), at(t, FACE_VALUE),
+                     at(t, FACE_MULTIPLIER));
+    solve_by_inverse(t, f, path->gradient_rate, path->limit_rate, at(t, DIRECTION), at(t, WEIGHTS));
     const choice breakpoint = next_breakpoint(t, path->limit_rate);
     const int64_t end = read_piece(t, path, next, position, breakpoint.value);
     if (end > next) breakpoints = 0;
@@ -89,30 +90,49 @@ FN int64_t follow_pieces(task *t, const path_job *path, null_space *s, int64_t n
     position += breakpoint.value;
     for (int j = 0; j < n; j++) at(t, GRADIENT)[j] += breakpoint.value * path->gradient_rate[j];
     for (int j = 0; j < 2 * count; j++) at(t, LIMIT)[j] += breakpoint.value * path->limit_rate[j];
-    if (!pass_breakpoint(t, s, breakpoint.index)) break;
+    if (!pass_breakpoint(t, f, breakpoint.index)) break;
   }
   return next;
 }
 
+/* These two solve the loaded problem, and return whether its face has an inverse. */
+FN bool start_by_sweeps(task *t, face_inverse *f) {
+  const bool solved = t->opens && (run_opening(t) || has_status(t, BOPT_OPTIMAL));
+  equilibrate(t);
+  for (int k = 0; k < constraints(t) && solved; k++) {
+    const real multiplier = at(t, FACE_MULTIPLIER)[k];
+    at(t, WORKING_SET)[k] = multiplier < 0 ? -1 : multiplier > 0 || has_equal_limits(t, k);
+  }
+  return solved && invert_face(t, f);
+}
+
+/* It would wander on an H that is not convex, so the first call looks at that. */
+FN bool start_by_active_set(task *t, face_inverse *f, bool *inspected) {
+  active_set a = {0};
+  begin_answer(t);
+  t->findings.loaded = *inspected;
+  *inspected = true;
+  load_problem(t, true);
+  if (!undecided(t) || stop_requested(&t->group)) return false;
+  begin_active_set(t);
+  run_active_set(t, &a);
+  return has_status(t, BOPT_OPTIMAL) && a.goal == OBJECTIVE && invert_face(t, f);
+}
+
 /* For a team of one, on the host. After a failure it skips ever more problems. */
 FN void follow_path(task *t, const path_job *path) {
+  face_inverse f = open_face_inverse(t, path->inverse_cells);
+  bool inspected = false;
   t->attempt = CAREFUL;
+  load_uninspected(t);
   for (int64_t next = 0, skip = 1; next < path->job.qp.count;) {
-    active_set a = {0};
     t->group.index[0] = path->waypoints[next].index;
     t->answer.iterations = 0;
     begin_answer(t);
-    if (!stop_requested(&t->group)) {
-      load_problem(t, true);
-      equilibrate(t);
-    }
-    if (undecided(t) && !stop_requested(&t->group)) {
-      begin_active_set(t);
-      run_active_set(t, &a);
-    }
-    const bool regular = has_status(t, BOPT_OPTIMAL) && a.goal == OBJECTIVE &&
-                         a.space.reduced == a.space.free && !a.space.flat;
-    const int64_t reached = regular ? follow_pieces(t, path, &a.space, next) : next;
+    load_rest(t);
+    const bool regular = undecided(t) && !stop_requested(&t->group) &&
+                         (start_by_sweeps(t, &f) || start_by_active_set(t, &f, &inspected));
+    const int64_t reached = regular ? follow_pieces(t, path, &f, next) : next;
     skip = reached > next + 1 ? 1 : 2 * skip;
     const int64_t resumed = reached > next + 1 ? reached : next + skip / 2;
     for (next = reached; next < resumed && next < path->job.qp.count; next++)

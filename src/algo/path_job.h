@@ -19,6 +19,7 @@ typedef struct {
   const waypoint *waypoints;   /* by rising position */
   const double *gradient_rate; /* n */
   const double *limit_rate;    /* 2N, as LIMIT */
+  double *inverse_cells;       /* N (N + 3) */
   /* Without it every waypoint gets a guess, in its problem's place. With it they get the places of
    * this list, and the middle of a long piece is left out. */
   anchor_list *anchors;

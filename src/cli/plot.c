@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <spawn.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/wait.h>
@@ -67,6 +68,7 @@ int plot_colour(int i) {
 
 static bool run_gnuplot(FILE *script, FILE *picture) {
   char *const arguments[] = {"gnuplot", "--default-settings", "/dev/stdin", NULL};
+  setenv("LC_ALL", "C.UTF-8", 1); /* in the C locale, gnuplot warns of its degree sign */
   posix_spawn_file_actions_t files;
   pid_t child = 0;
   int error = posix_spawn_file_actions_init(&files), status = 0;

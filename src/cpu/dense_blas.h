@@ -18,11 +18,29 @@ FN matrix part_of(matrix a, int top, int left, int rows, int columns) {
   return part;
 }
 
+/* Returns false, with nothing done, unless most of v is zero, as the weights of a portfolio are. */
+FN bool multiply_by_few(matrix a, reals v, reals out) {
+  enum { MOST = 64 };
+  int places[MOST], count = 0;
+  for (int j = 0; j < a.columns; j++) {
+    if (v[j] == 0) continue;
+    if (count == MOST || 4 * count >= a.columns) return false;
+    places[count++] = j;
+  }
+  memset(out, 0, (size_t)a.rows * sizeof *out);
+  for (int k = 0; k < count; k++) {
+    const double factor = v[places[k]], *restrict column = a.data + places[k] * a.column_step;
+    for (int i = 0; i < a.rows; i++) out[i] += factor * column[i * a.row_step];
+  }
+  return true;
+}
+
 CALLED void multiply(term_kind kind, matrix a, reals v, reals out) {
   if (kind != PLAIN || a.rows * a.columns < SMALL_PRODUCT) {
     plain_multiply(kind, a, v, out);
     return;
   }
+  if (multiply_by_few(a, v, out)) return;
   cblas_dgemv(by_rows(a) ? CblasRowMajor : CblasColMajor, CblasNoTrans, a.rows, a.columns, 1,
               a.data, leading(a), v, 1, 0, out, 1);
 }

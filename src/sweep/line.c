@@ -105,9 +105,13 @@ static bopt_error follow(bopt_solver *solver, const stretch *s, bopt_qp *qp, anc
 
   TRY(choose_method(solver, &path.job, BOPT_METHOD_ACTIVE_SET, BOPT_EXECUTOR_BLAS, false));
   layout *shape = &path.job.layout;
+  set_opening(&path.job, true);
+  if (shape->opening != PRIMAL_SWEEPS) set_opening(&path.job, false);
+  shape->method = BOPT_METHOD_ACTIVE_SET;
   if (!lay_out(shape, &path.job.pattern, path_executor.panel_width)) return too_large(solver, n, m);
-  TRY(reserve(solver, &solver->workspace, (int64_t)shape->matrix_cells + shape->vector_cells,
-              sizeof(double)));
+  const int64_t used = (int64_t)shape->matrix_cells + shape->vector_cells;
+  TRY(reserve(solver, &solver->workspace, used + (int64_t)(n + m) * (n + m + 3), sizeof(double)));
+  path.inverse_cells = (double *)solver->workspace.data + used;
   solve_on_cpu(&path_executor, &path.job, 1, solver->workspace.data, 0, s->watch);
   qp->start_x = bopt_each(guesses.x, n);
   qp->start_z = bopt_each(guesses.z, n);
@@ -160,7 +164,9 @@ static bopt_error solve_by_anchors(bopt_solver *solver, const stretch *s, bool *
   few.start_x = qp.start_x;
   few.start_y = qp.start_y;
   few.start_z = qp.start_z;
-  TRY(solve_batch(solver, &few, &solved, s->watch->count, s->watch));
+  /* They mostly need only their check. Lanes would each inspect H, which is too dear if it is
+   * large. */
+  TRY(solve_batch(solver, &few, &solved, few.n > 128 ? 1 : few.count, s->watch));
   for (int64_t a = 1; a < anchors.count; a++) {
     if (anchors.waypoint[a] == anchors.waypoint[a - 1] + 1) continue;
     for (int64_t k = a - 1; k <= a; k++)
@@ -178,7 +184,7 @@ static bool asks_for_x_alone(const bopt_result *result) {
   return result->x && others == 1 + (result->status != NULL);
 }
 
-/* The path's factors are dense, and it begins with a whole solve by the active-set method. */
+/* The path's matrices are dense, and it begins with a whole solve. */
 static bool is_worth_following(const bopt_solver *solver, const stretch *s) {
   return solver->method == BOPT_METHOD_AUTO && s->line.count >= 8 &&
          s->base->n + s->base->m <= LARGEST_PATH;

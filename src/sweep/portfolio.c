@@ -14,7 +14,7 @@ typedef struct {
   int64_t piece;
   double *rate;     /* rows: 1 for the return */
   double *position; /* piece */
-  double *weights;  /* piece x assets */
+  double *weights;  /* piece x assets; the caller's, if it has them */
   bopt_status *status;
 } sweep;
 
@@ -135,13 +135,12 @@ static void report_piece(const sweep *s, int64_t first, int64_t count) {
   const int64_t n = market->assets;
   for (int64_t i = 0, point = first; i < count; i++, point++) {
     const bool optimal = s->status[i] == BOPT_OPTIMAL;
-    const double *weights = s->weights + i * n;
+    double *weights = s->weights + i * n;
     if (out->status) out->status[point] = s->status[i];
     if (out->expected_return)
       out->expected_return[point] = optimal ? return_of(market, weights) : NAN;
     if (out->variance) out->variance[point] = optimal ? variance_of(market, weights) : NAN;
-    for (int64_t j = 0; j < n && out->weights; j++)
-      out->weights[point * n + j] = optimal ? weights[j] : NAN;
+    for (int64_t j = 0; j < n && !optimal; j++) weights[j] = NAN;
   }
 }
 
@@ -163,6 +162,7 @@ static bopt_error solve_goal(bopt_solver *solver, const bopt_market *market, bop
   }
   for (int64_t done = 0; done < count; done += s.piece) {
     const int64_t piece = count - done < s.piece ? count - done : s.piece;
+    if (s.out.weights) s.weights = s.out.weights + done * s.q.market.assets;
     for (int64_t i = 0; i < piece; i++) {
       const double share = count > 1 ? (double)(done + i) / (double)(count - 1) : 0;
       s.position[i] = parameters ? parameters[done + i]

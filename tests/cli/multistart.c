@@ -61,6 +61,7 @@ static void expect_picture(const char *arguments, const char *words) {
 }
 
 Test(multistart, pictures) {
+  setenv("LC_ALL", "C", 1);
   write_file("p.qps", box);
   expect_picture("solve p.qps --plot p.svg", "id");
   expect_picture("multistart m/himmelblau-a.mod --plot p.svg", "Limits");
