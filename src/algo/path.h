@@ -3,8 +3,8 @@
  * On one working set the solution is linear in the position. A breakpoint is where a free side
  * meets its limit or a multiplier reaches zero; one update of the inverse then gives the next
  * piece. The points read off the pieces are only warm starts, which the ordinary solve checks. So
- * at a tie or a flat direction it is enough to solve the next problem afresh and
- * go on from there. DIRECTION and WEIGHTS hold the rates of FACE_VALUE and FACE_MULTIPLIER. */
+ * at a tie or a flat direction it is enough to solve the next problem afresh and go on from
+ * there. DIRECTION and WEIGHTS hold the rates of FACE_VALUE and FACE_MULTIPLIER. */
 #pragma once
 
 #include "face_inverse.h"

@@ -58,20 +58,26 @@ FN void climb_ladder(task *t, bool second_pass) {
   }
 }
 
+FN void try_opening(task *t) {
+  const mask unjudged = run_opening(t);
+  if (!anyone(unjudged)) return;
+  equilibrate(t);
+  offer_face(t, unjudged);
+}
+
 /* Driver. */
 FN void make_attempts(task *t, bool second_pass) {
   const bool direct = OPENINGS && !second_pass;
   const bool opening = direct && t->opens;
   load_problem(t, !opening || t->job->layout.opening != DUAL_SWEEPS);
-  const mask unjudged = opening ? run_opening(t) : nobody();
-  if (direct && !opening && t->job->qp.start_x.data) offer_start(t);
-  if (direct && !anyone(opening ? unjudged : undecided(t))) return;
-  STEP(equilibrate, t);
   if (opening) {
-    offer_face(t, unjudged);
-  } else {
-    climb_ladder(t, second_pass);
+    try_opening(t);
+    return;
   }
+  if (direct && t->job->qp.start_x.data) offer_start(t);
+  if (direct && !anyone(undecided(t))) return;
+  STEP(equilibrate, t);
+  climb_ladder(t, second_pass);
 }
 
 /* Driver. The executor has set answer.iterations to what the problems have spent so far. */

@@ -70,6 +70,6 @@ int thread_count(const bopt_solver *solver, int64_t portions);
 /* Starts a public solve. */
 void begin_watch(bopt_solver *solver, int64_t count, watch *watch);
 
-static inline double entry_or(bopt_array array, int64_t problem, int k, double absent) {
+static inline double entry_or(bopt_array array, int64_t problem, int64_t k, double absent) {
   return array.data ? array.data[problem * array.stride + k] : absent;
 }
