@@ -56,18 +56,29 @@ bopt_qp limits_of(const market_qp *q, bool with_return) {
                  .upper = bopt_shared(q->market.max_weight));
 }
 
+/* Several sums, so as not to wait for each addition. */
+static double weighted_sum(int64_t n, const double *values, const double *weights) {
+  enum { SUMS = 8 };
+  double sums[SUMS] = {0}, total = 0;
+  int64_t j = 0;
+  for (; j + SUMS <= n; j += SUMS) {
+#pragma omp simd
+    for (int k = 0; k < SUMS; k++) sums[k] += values[j + k] * weights[j + k];
+  }
+  for (; j < n; j++) total += values[j] * weights[j];
+  for (int k = 0; k < SUMS; k++) total += sums[k];
+  return total;
+}
+
 double return_of(const bopt_market *market, const double *weights) {
-  double sum = 0;
-  for (int j = 0; j < market->assets; j++) sum += market->mean[j] * weights[j];
-  return sum;
+  return weighted_sum(market->assets, market->mean, weights);
 }
 
 double variance_of(const bopt_market *market, const double *weights) {
   const int64_t n = market->assets;
   double sum = 0;
   for (int64_t i = 0; i < n; i++) {
-    for (int64_t j = 0; j < n && weights[i] != 0; j++)
-      sum += weights[i] * market->covariance[i * n + j] * weights[j];
+    if (weights[i] != 0) sum += weights[i] * weighted_sum(n, market->covariance + i * n, weights);
   }
   return sum < 0 ? 0 : sum;
 }
