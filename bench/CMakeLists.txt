@@ -26,7 +26,12 @@ add_adapter(daqp daqp)
 
 file(GLOB casadi ${PROJECT_BINARY_DIR}/venv/lib/*/site-packages/casadi)
 if(EXISTS ${casadi}/libhpipm.so)
-  add_adapter(hpipm ${casadi}/libhpipm.so ${casadi}/libblasfeo.so)
+  # The wheel's BLASFEO has no vector code. Whichever the adapter names is the one that HPIPM gets.
+  set(blasfeo ${PROJECT_BINARY_DIR}/blasfeo/lib/libblasfeo.so)
+  if(NOT EXISTS ${blasfeo})
+    set(blasfeo ${casadi}/libblasfeo.so)
+  endif()
+  add_adapter(hpipm -Wl,--no-as-needed ${blasfeo} ${casadi}/libhpipm.so)
   target_include_directories(hpipm_adapter SYSTEM PRIVATE ${casadi}/include)
 endif()
 
