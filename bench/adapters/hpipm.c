@@ -13,33 +13,36 @@ typedef struct {
   struct d_dense_qp_sol solution;
   struct d_dense_qp_ipm_arg options;
   struct d_dense_qp_ipm_ws work;
-  void *blocks[8];
-  int block_count;
 } session;
 
-static void *take(session *s, size_t bytes) {
-  void *block = s->blocks[s->block_count++] = calloc(bytes + 1, 1);
+typedef struct {
+  void *blocks[8];
+  int count;
+} pool;
+
+static void *take(pool *p, size_t bytes) {
+  void *block = p->blocks[p->count++] = calloc(bytes + 1, 1);
   if (!block) abort();
   return block;
 }
 
-static void open_session(const qp_batch *b, session *s) {
+static void open_session(const qp_batch *b, session *s, pool *p) {
   const int bounds = b->nonnegative ? b->n : 0;
-  d_dense_qp_dim_create(&s->dim, take(s, d_dense_qp_dim_memsize()));
+  d_dense_qp_dim_create(&s->dim, take(p, d_dense_qp_dim_memsize()));
   d_dense_qp_dim_set_all(b->n, b->equalities ? b->m : 0, bounds, b->equalities ? 0 : b->m, 0,
                          &s->dim);
-  d_dense_qp_create(&s->dim, &s->qp, take(s, d_dense_qp_memsize(&s->dim)));
-  d_dense_qp_sol_create(&s->dim, &s->solution, take(s, d_dense_qp_sol_memsize(&s->dim)));
-  d_dense_qp_ipm_arg_create(&s->dim, &s->options, take(s, d_dense_qp_ipm_arg_memsize(&s->dim)));
+  d_dense_qp_create(&s->dim, &s->qp, take(p, d_dense_qp_memsize(&s->dim)));
+  d_dense_qp_sol_create(&s->dim, &s->solution, take(p, d_dense_qp_sol_memsize(&s->dim)));
+  d_dense_qp_ipm_arg_create(&s->dim, &s->options, take(p, d_dense_qp_ipm_arg_memsize(&s->dim)));
   d_dense_qp_ipm_arg_set_default(SPEED, &s->options);
   double tolerance = 1e-8;
   int iterations = 50;
   d_dense_qp_ipm_arg_set_tol_stat(&tolerance, &s->options);
   d_dense_qp_ipm_arg_set_iter_max(&iterations, &s->options);
   d_dense_qp_ipm_ws_create(&s->dim, &s->options, &s->work,
-                           take(s, d_dense_qp_ipm_ws_memsize(&s->dim, &s->options)));
-  double *zeros = take(s, (size_t)(b->n + b->m) * sizeof *zeros);
-  int *index = take(s, (size_t)b->n * sizeof *index);
+                           take(p, d_dense_qp_ipm_ws_memsize(&s->dim, &s->options)));
+  double *zeros = take(p, (size_t)(b->n + b->m) * sizeof *zeros);
+  int *index = take(p, (size_t)b->n * sizeof *index);
   for (int j = 0; j < bounds; j++) index[j] = j;
   d_dense_qp_set_idxb(index, &s->qp);
   d_dense_qp_set_lb(zeros, &s->qp);
@@ -52,8 +55,10 @@ static void open_session(const qp_batch *b, session *s) {
 
 double solve_batch(const qp_batch *b) {
   session s = {0};
-  open_session(b, &s);
-  double *columns = take(&s, (size_t)b->m * (size_t)b->n * sizeof *columns), seconds = 0;
+  pool p = {0};
+  open_session(b, &s, &p);
+  double *columns = calloc((size_t)b->m * (size_t)b->n + 1, sizeof *columns), seconds = 0;
+  if (!columns) abort();
   for (int64_t i = 0; i < b->count; i++) {
     for (int e = 0; e < b->m * b->n; e++) columns[e % b->n * b->m + e / b->n] = rows_of(b, i)[e];
     if (b->H) d_dense_qp_set_H(hessian_of(b, i), &s.qp);
@@ -65,6 +70,7 @@ double solve_batch(const qp_batch *b) {
     seconds += now() - start;
     d_dense_qp_sol_get_v(&s.solution, b->x + i * b->n);
   }
-  for (int i = 0; i < s.block_count; i++) free(s.blocks[i]);
+  free(columns);
+  for (int i = 0; i < p.count; i++) free(p.blocks[i]);
   return seconds;
 }
