@@ -32,6 +32,7 @@ def test_workers_after_the_parent_has_used_threads(start):
 
 def test_another_thread_runs_and_interrupts():
     """The search would take days, and the timer's thread needs the GIL."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         batchopt.multistart(lambda x: np.cos(x[0]), [1], starts=10**12, time_limit=100)
