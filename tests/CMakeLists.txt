@@ -2,7 +2,7 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 
-add_library(test_support STATIC support/batch.c support/models.c support/planted.c support/verify.c)
+add_library(test_support STATIC support/batch.c support/disturb.c support/models.c support/planted.c support/verify.c)
 target_include_directories(test_support PUBLIC .)
 target_compile_definitions(test_support PUBLIC BATCHOPT_SOURCE="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC batchopt_internal batchopt_io PkgConfig::CRITERION Threads::Threads)
@@ -18,7 +18,7 @@ function(add_test_program name)
 endfunction()
 
 add_library(conformance_suite OBJECT
-  conformance/equality.c conformance/families.c conformance/hard.c conformance/independence.c
+  conformance/computed.c conformance/equality.c conformance/families.c conformance/hard.c conformance/independence.c
   conformance/known.c conformance/limits.c conformance/line.c conformance/methods.c
   conformance/multistart.c conformance/nonlinear.c conformance/portfolio.c conformance/properties.c
   conformance/sparse.c conformance/suite.c conformance/tableau.c)

@@ -38,7 +38,7 @@ BULK bool survey(const task *t, active_set *a) {
   const point p = face_point(t);
   const reals marks = at(t, MARKS), slope = at(t, SLOPE), unit = at(t, UNIT), g = at(t, GRADIENT);
   const real x = size_of_x(t);
-  a->slack = 1e-13 * x;
+  a->slack = 1e-2 * a->space.dependent * x;
   rows_times(t, PLAIN, p.value, p.value + n);
   bool violated = a->elastic > a->slack;
   EACH(k, constraints(t)) {
@@ -140,7 +140,7 @@ FN approach approach_of(const task *t, const active_set *a, int j) {
  * Returns the step and the side. */
 BULK choice find_block(const task *t, const active_set *a, real size, real longest) {
   const int sides = 2 * constraints(t);
-  const real least_speed = 10 * DEPENDENT * size;
+  const real least_speed = 10 * a->space.dependent * size;
   real reach = longest;
   EACH(j, sides) {
     const approach side = approach_of(t, a, j);
@@ -228,7 +228,7 @@ BULK void settle_on_face(const task *t, active_set *a) {
   }
   team_sync();
   rows_times(t, PLAIN, value, value + n);
-  const real slack = 1e-11 * size_of_x(t);
+  const real slack = s->dependent * size_of_x(t);
   for (int slot = s->free; slot < s->size; slot++) {
     const int k = member(t, slot);
     if (magnitude(side_distance(t, a, k, working[k])) > slack) drop_member(t, s, slot);
@@ -249,7 +249,8 @@ BULK void take_aim(const task *t, active_set *a, aim goal) {
   real largest = 0;
   EACH(k, constraints(t)) {
     const real low = -side_distance(t, a, k, 1), high = -side_distance(t, a, k, -1);
-    const bool violated = goal != OBJECTIVE && working[k] == 0 && larger(low, high) > 1e-12 * x;
+    const bool violated =
+        goal != OBJECTIVE && working[k] == 0 && larger(low, high) > 0.1 * s->dependent * x;
     marks[k] = !violated || goal == PENALTY_LARGEST ? 0 : low > high ? 1 : -1;
     if (violated) largest = larger(largest, larger(low, high));
   }
@@ -277,7 +278,7 @@ FN void begin_active_set(const task *t) {
   const reals value = at(t, FACE_VALUE), working = at(t, WORKING_SET);
   load_start(t);
   if (HAS_START(&t->job->qp) && !t->job->qp.start_x.data) {
-    null_space s = {n, 0, 0, true, false};
+    null_space s = {n, 0, 0, true, false, DEPENDENT};
     factor_working_set(t, &s);
     solve_on_face(t, &s, at(t, GRADIENT), at(t, LIMIT), value, at(t, FACE_MULTIPLIER));
   }
@@ -303,6 +304,9 @@ BULK void run_active_set(task *t, active_set *a) {
   a->noise = 1e-13;
   a->stalls = 0;
   a->step = 0;
+  /* What other methods have left often has rows that nearly repeat. Taken for dependent, they get
+   * the solution that was meant, with multipliers of ordinary size. Restarts try both views. */
+  a->space.dependent = t->job->pass > 0 ? REPEATED_ROW : DEPENDENT;
   take_aim(t, a,
            entry == BOPT_ENTRY_PHASE_ONE  ? VIOLATIONS
            : entry == BOPT_ENTRY_BIG_M_L1 ? PENALTY_SUM
@@ -321,11 +325,13 @@ BULK void run_active_set(task *t, active_set *a) {
       take_aim(t, a, VIOLATIONS);
     } else if (a->goal == VIOLATIONS) {
       if (offer_farkas(t, at(t, FACE_MULTIPLIER) + variables(t))) return;
+      a->space.dependent = DEPENDENT;
       take_aim(t, a, restarts++ % 2 ? OBJECTIVE : VIOLATIONS);
     } else {
       if (end == FOUND_NO_END ? feasible && offer_ray(t, at(t, DIRECTION)) : offer_face(t, true))
         return;
       restarts++;
+      a->space.dependent = restarts == 2 ? REPEATED_ROW : DEPENDENT;
       take_aim(t, a, VIOLATIONS);
     }
   }

@@ -1,12 +1,26 @@
-/* The gate for `optimal`: how well a point meets the optimality conditions of the caller's data.
- * docs/methods.md states the measures. */
+/* The optimality check: the last word on `optimal`, for every method and executor.
+ *
+ * With v = (x, Ax), w = (z, y), r = Hx + g - A'y - z, and d the distance from v to the limit that
+ * the sign of w selects, a point passes if
+ *
+ *   violation of v[k]  <=  tolerance min(1 + ||v||, 10 + 10|v[k]|) +  rounding error of v[k]
+ *   |r[j]|             <=  tolerance (1 + max(||Hx||, ||g||))      +  rounding error of r[j]
+ *   |x|'|r| + |w|'|d|  <=  tolerance (1 + |objective|)             +  rounding errors of its terms
+ *
+ * It reads the caller's data and the point, and nothing that was estimated. docs/answers.md states
+ * it for users. */
 #pragma once
 
 #include "products.h"
 
-/* A large x brings large rounding errors, but they excuse a residual only up to this many times the
- * typical size. Otherwise a point far out on a ray would pass. */
-#define FAR_OUT 1e4
+/* The rounding error of a sum, as a share of the magnitudes of its terms. */
+#define SUM_ROUNDING 1e-15
+/* A point far out on a ray has rounding errors as large as its gradient and its objective. So they
+ * excuse at most this share of those. */
+#define MOST_EXCUSED 1e-2
+
+/* A row is measured against the largest value, but at most against this many times its own. */
+#define ROW_LEEWAY 10.0
 
 typedef struct {
   reals value;      /* N: x, then Ax */
@@ -15,128 +29,118 @@ typedef struct {
 } point;
 
 typedef struct {
-  real x, gradient, multiplier; /* largest entries, in UNIT; the gradient's of g and Hx */
-  real quadratic, linear;       /* x'Hx and g'x */
-  real terms;                   /* the sum of the magnitudes of their leading terms */
-} point_sizes;
-
-typedef struct {
   real objective;
-  residuals absolute;
-  real infeasibility; /* the relative primal residual */
-  real error;         /* the largest relative residual; no scaling of the problem changes it */
-  real plain_error;   /* the same by the customary measure, relative to 1 + the norms */
-} grade;
+  real quadratic, linear;         /* x'Hx and g'x */
+  residuals absolute;             /* the gap has its sign */
+  real largest_value;             /* ||v|| */
+  real slackness;                 /* |w|'|d| */
+  real gap_bound;                 /* that, and |x|'|r| */
+  real gap_rounding, gap_excused; /* its rounding error, and what that accounts for term by term */
+  real infeasibility;             /* the least tolerance that the first condition allows */
+  real error;                     /* the least that all three allow */
+  real bare_error;                /* the same for the last two, without their rounding errors */
+} kkt_residuals;
 
-FN point_sizes measure_point(const task *t, point p) {
-  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT), g = at(t, GRADIENT);
-  real x = splat(0), gradient = t->sizes.gradient, multiplier = splat(0);
-  const reals curvature = at(t, CURVATURE);
-  const real reach = FAR_OUT * t->sizes.x_typical;
-  real quadratic = splat(0), linear = splat(0), terms = splat(0);
-  EACH(j, variables(t)) {
-    x = larger(x, magnitude(p.value[j]) * per_unit[j]);
-    gradient = larger(gradient, magnitude(p.hx[j]) * unit[j]);
-    quadratic += p.value[j] * p.hx[j];
-    linear += p.value[j] * g[j];
-    const real size = smaller(magnitude(p.value[j]), reach * unit[j]);
-    terms += size * (magnitude(g[j]) + curvature[j] * size);
-  }
-  EACH(k, constraints(t)) multiplier = larger(multiplier, magnitude(p.multiplier[k]) * unit[k]);
-  const point_sizes sizes = {team_max(x),         team_max(gradient), team_max(multiplier),
-                             team_sum(quadratic), team_sum(linear),   team_sum(terms)};
-  return sizes;
+FN real violation_at(reals limit, int count, int k, real value) {
+  return larger(limit[k] - value, value + limit[count + k]);
 }
 
-FN real objective_at(const task *t, point_sizes s) {
-  return 0.5 * s.quadratic + s.linear + at(t, GRADIENT)[variables(t)];
+/* w[k] d[k]. */
+FN real slackness_at(reals limit, int count, int k, point p) {
+  const real w = p.multiplier[k];
+  return w * pick(w > 0, p.value[k] - limit[k], only(w < 0, p.value[k] + limit[count + k]));
 }
 
-/* A quantity that cancels to nearly zero is measured against this share of its terms' size. */
-FN double cancellation(const task *t) { return fmin(1.0, fmax(1e-4, 1e-12 / t->job->tolerance)); }
-
-FN real objective_size(const task *t, point_sizes s) {
-  return larger(larger(magnitude(s.quadratic), magnitude(s.linear)),
-                larger(t->sizes.x_floor * t->sizes.g_floor, cancellation(t) * s.terms));
+FN real dual_residual_at(reals g, int j, point p) {
+  return p.hx[j] + g[j] - p.aty[j] - p.multiplier[j];
 }
 
-typedef struct {
-  real absolute, relative;
-  real norm;           /* of the terms, in the caller's units */
-  real gap, gap_bound; /* this part of the gap, and the sum of the magnitudes of its terms */
-} residual_part;
-
-FN residual_part team_part(residual_part p) {
-  const residual_part total = {team_max(p.absolute), team_max(p.relative), team_max(p.norm),
-                               team_sum(p.gap), team_sum(p.gap_bound)};
-  return total;
-}
-
-FN void add_to_part(residual_part *p, real residual, real size, real floor, real gap) {
-  p->absolute = larger(p->absolute, residual);
-  p->relative = larger(p->relative, residual / larger(size, floor));
-  p->norm = larger(p->norm, size);
-  p->gap += gap;
-  p->gap_bound += magnitude(gap);
-}
-
-FN residual_part primal_part(const task *t, point p, point_sizes s) {
-  const int count = constraints(t);
-  const reals limit = at(t, LIMIT), unit = at(t, UNIT);
-  const real x = pick(t->answer.feasible, s.x, smaller(s.x, FAR_OUT * t->sizes.x_typical));
-  const real floor = larger(t->sizes.x_floor, cancellation(t) * x);
-  const real doubt =
-      2e-16 * (s.x - x); /* far out, rounding alone may put a row within its limits */
-  residual_part part = {splat(0), splat(0), splat(0), splat(0), splat(0)};
+/* Fills ROUNDING_ERROR with those of r and of Ax, and behind them with those of Hx alone. */
+FN void bound_rounding_errors(const task *t, point p) {
+  const int n = variables(t), count = constraints(t);
+  const reals rounding = at(t, ROUNDING_ERROR), of_hx = rounding + count, g = at(t, GRADIENT);
+  hessian_times(t, ABSOLUTE, p.value, of_hx);
+  columns_times(t, ABSOLUTE, p.multiplier + n, rounding);
+  rows_times(t, ABSOLUTE, p.value, rounding + n);
   EACH(k, count) {
-    const real value = p.value[k], multiplier = p.multiplier[k];
-    const real above_lower = value - limit[k], above_upper = value + limit[count + k];
-    const real distance = pick(multiplier > 0, above_lower, only(multiplier < 0, above_upper));
-    const real violation = larger(-above_lower, above_upper);
-    add_to_part(&part, violation, magnitude(value), floor * unit[k], multiplier * distance);
-    if (k >= variables(t) && anyone(doubt > 0)) {
-      part.relative = larger(part.relative, (violation + doubt * unit[k]) /
-                                                larger(magnitude(value), floor * unit[k]));
+    if (k < n) {
+      rounding[k] += of_hx[k] + magnitude(g[k]) + magnitude(p.multiplier[k]);
+      of_hx[k] *= SUM_ROUNDING;
     }
+    rounding[k] *= SUM_ROUNDING;
   }
-  return team_part(part);
+  team_sync();
 }
 
-FN residual_part dual_part(const task *t, point p, point_sizes s) {
-  const reals g = at(t, GRADIENT), per_unit = at(t, PER_UNIT);
-  const real multiplier =
-      smaller(s.multiplier, FAR_OUT * FAR_OUT * larger(s.gradient, t->sizes.g_floor));
-  const real terms = larger(larger(s.gradient, multiplier),
-                            t->sizes.curvature * smaller(s.x, FAR_OUT * t->sizes.x_typical));
-  const real floor = larger(t->sizes.g_floor, cancellation(t) * terms);
-  residual_part part = {splat(0), splat(0), splat(0), splat(0), splat(0)};
-  EACH(j, variables(t)) {
-    const real residual = p.hx[j] + g[j] - p.aty[j] - p.multiplier[j];
-    const real size = larger(larger(magnitude(g[j]), magnitude(p.hx[j])), magnitude(p.aty[j]));
-    add_to_part(&part, magnitude(residual), size, floor * per_unit[j], p.value[j] * residual);
+/* p has its products. Without with_rounding, no rounding error is allowed for. */
+FN kkt_residuals measure_residuals(const task *t, point p, bool with_rounding) {
+  const int n = variables(t), count = constraints(t);
+  const reals limit = at(t, LIMIT), g = at(t, GRADIENT), rounding = at(t, ROUNDING_ERROR);
+  real quadratic = splat(0), linear = splat(0), gradient = splat(0);
+  real primal = splat(0), dual = splat(0), unexcused = splat(0);
+  real excess = splat(0), own_excess = splat(0), largest = splat(0), slack = splat(0);
+  real gap = splat(0), gap_bound = splat(0), gap_rounding = splat(0), gap_excused = splat(0);
+  EACH(k, count) {
+    const real v = p.value[k], error = with_rounding ? rounding[k] : splat(0);
+    const real violation = violation_at(limit, count, k, v);
+    const real slackness = slackness_at(limit, count, k, p);
+    primal = larger(primal, violation);
+    gap += slackness;
+    slack += magnitude(slackness);
+    largest = larger(largest, magnitude(v));
+    if (k < n) {
+      const real r = dual_residual_at(g, k, p);
+      quadratic += v * p.hx[k];
+      linear += v * g[k];
+      gradient = larger(gradient, larger(magnitude(p.hx[k]), magnitude(g[k])));
+      dual = larger(dual, magnitude(r));
+      gap += v * r;
+      gap_bound += magnitude(v * r);
+      if (with_rounding) unexcused = larger(unexcused, magnitude(r) - error);
+    } else {
+      excess = larger(excess, violation - error);
+      own_excess = larger(own_excess, (violation - error) / (1.0 + magnitude(v)));
+    }
+    if (!with_rounding) continue;
+    const real weight = magnitude(k < n ? v : p.multiplier[k]);
+    gap_rounding += error * weight;
+    gap_excused +=
+        smaller(error * weight, magnitude(k < n ? v * dual_residual_at(g, k, p) : slackness));
   }
-  return team_part(part);
+  kkt_residuals r;
+  r.quadratic = team_sum(quadratic);
+  r.linear = team_sum(linear);
+  r.objective = 0.5 * r.quadratic + r.linear + g[n];
+  r.absolute.primal = team_max(primal);
+  r.absolute.dual = dual = team_max(dual);
+  r.absolute.gap = team_sum(gap);
+  r.largest_value = team_max(largest);
+  r.slackness = team_sum(slack);
+  r.gap_bound = gap_bound = team_sum(gap_bound) + r.slackness;
+  r.gap_rounding = with_rounding ? team_sum(gap_rounding) : splat(0);
+  r.gap_excused = with_rounding ? team_sum(gap_excused) : splat(0);
+
+  const real dual_size = 1.0 + team_max(gradient), gap_size = 1.0 + magnitude(r.objective);
+  r.error = r.bare_error = larger(dual / dual_size, gap_bound / gap_size);
+  if (with_rounding) {
+    const real terms = 1.0 + larger(magnitude(r.quadratic), magnitude(r.linear));
+    r.error = larger(larger(team_max(unexcused) / dual_size, dual / dual_size - MOST_EXCUSED),
+                     (gap_bound - smaller(r.gap_excused, MOST_EXCUSED * terms)) / gap_size);
+  }
+  const mask finite = gap_bound + gap_size < INFINITE; /* these sums see every entry */
+  r.infeasibility =
+      larger(team_max(excess) / (1.0 + r.largest_value), team_max(own_excess) * (1 / ROW_LEEWAY));
+  r.infeasibility = pick(finite, r.infeasibility, splat(INFINITE));
+  r.error = larger(r.error, r.infeasibility);
+  return r;
 }
 
-/* Computes the products of p from its x and multipliers, and grades it. */
-FN grade check_point(const task *t, point p) {
+/* Moves x into its bounds, which the caller may rely on, and computes the products of p. */
+FN void complete_point(const task *t, point p) {
+  const reals limit = at(t, LIMIT);
+  /* In this order of arguments, a NaN survives. */
+  EACH(j, variables(t))
+    p.value[j] = smaller(-limit[constraints(t) + j], larger(limit[j], p.value[j]));
+  team_sync();
   multiply_point(t, p.value, p.multiplier + variables(t), p.hx, p.aty);
-  const point_sizes sizes = measure_point(t, p);
-  const residual_part primal = primal_part(t, p, sizes), dual = dual_part(t, p, sizes);
-  const real gap_bound = primal.gap_bound + dual.gap_bound;
-  const real gap = gap_bound / objective_size(t, sizes);
-  const real objective = objective_at(t, sizes);
-  const mask finite = gap + magnitude(objective) < INFINITE; /* these sums see every entry */
-
-  grade result;
-  result.objective = objective;
-  result.absolute.primal = primal.absolute;
-  result.absolute.dual = dual.absolute;
-  result.absolute.gap = primal.gap + dual.gap;
-  result.infeasibility = pick(finite, primal.relative, splat(INFINITE));
-  result.error = larger(larger(gap, dual.relative), result.infeasibility);
-  result.plain_error =
-      larger(larger(primal.absolute / (1.0 + primal.norm), dual.absolute / (1.0 + dual.norm)),
-             gap_bound / (1.0 + magnitude(objective)));
-  return result;
 }

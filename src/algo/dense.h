@@ -21,27 +21,15 @@ FN matrix transposed(matrix a) {
 
 /* What a product sums over a row of entries a and a vector v. */
 typedef enum {
-  PLAIN,     /* a v */
-  ABSOLUTE,  /* |a v| */
-  NONZEROS,  /* 1 for each nonzero a */
-  LOGARITHMS /* max(log2 |a| - v, floor) for each nonzero a; floor is the output's old value */
+  PLAIN,   /* a v */
+  ABSOLUTE /* |a v| */
 } term_kind;
 
-FN real term(term_kind kind, real a, real v, real floor) {
-  switch (kind) {
-  case PLAIN: return a * v;
-  case ABSOLUTE: return magnitude(a * v);
-  case NONZEROS: return only(a != 0, splat(1));
-  default: return only(a != 0, larger(rough_log2(a) - v, floor));
-  }
-}
+FN real term(term_kind kind, real a, real v) { return kind == PLAIN ? a * v : magnitude(a * v); }
 
 /* Gives a function a copy of its loops for each kind. */
 #define FOR_KIND(kind, function, ...)                                                              \
-  ((kind) == PLAIN      ? function(PLAIN, __VA_ARGS__)                                             \
-   : (kind) == ABSOLUTE ? function(ABSOLUTE, __VA_ARGS__)                                          \
-   : (kind) == NONZEROS ? function(NONZEROS, __VA_ARGS__)                                          \
-                        : function(LOGARITHMS, __VA_ARGS__))
+  ((kind) == PLAIN ? function(PLAIN, __VA_ARGS__) : function(ABSOLUTE, __VA_ARGS__))
 
 /* A pivot that cancelled down to the rounding error of its diagonal entry means a dependent
  * direction. A larger one in its place keeps the noise out of the solution. */

@@ -11,9 +11,8 @@
 FN void sum_rows(term_kind kind, matrix a, reals v, reals out) {
   for (int i = 0; i < a.rows; i++) {
     const reals row = a.data + i * a.row_step;
-    const real floor = kind == LOGARITHMS ? out[i] : splat(0);
     real sum = splat(0);
-    for (int j = 0; j < a.columns; j++) sum += term(kind, row[j * a.column_step], v[j], floor);
+    for (int j = 0; j < a.columns; j++) sum += term(kind, row[j * a.column_step], v[j]);
     out[i] = sum;
   }
 }

@@ -1,168 +1,129 @@
-/* Equilibration: finds the natural unit of each variable and row.
+/* Equilibration: finds the natural unit of each variable and row, by Curtis and Reid's fit
+ *
+ *   log2 |a[i][j]| = level[i] + level[j]
+ *
+ * over the entries of A and of two more rows, g and sqrt(diag H). Unlike equilibration by norms, it
+ * has one solution, so it undoes any scaling of rows and columns. Negligible entries are left out.
  *
  * The data are never rescaled. Newton steps and unpivoted factorizations do not depend on diagonal
  * scaling, so the units enter only where it matters: norms, regularization and the starting point.
  * The workspace thus holds one copy of the problem, the caller's own, for the check to use. */
 #pragma once
 
-#include "products.h"
+#include "data_sizes.h"
 
-#define MAX_SWEEPS 40
+#define MAX_FIT_ROUNDS 40
 /* In bits: an entry further below its row or column counts as if it were this far below. */
-#define NEGLIGIBLE_ENTRY 6.0
-/* In bits: sweeps end when no variable's unit moves by more. */
-#define SETTLED 0.5
+#define FIT_REACH 6.0
+/* In bits: the fit ends when no variable's unit moves by more. */
+#define FIT_SETTLED 0.5
 
-/* The fit is log2 |a[i][j]| = level[i] + level[j], by alternating means, over the nonzeros of A and
- * of two more rows: g and sqrt(diag H). Unlike equilibration by norms, it has one solution, so it
- * undoes any scaling of rows and columns. */
 typedef struct {
-  reals level, count, sum; /* N each: columns, then rows */
+  noise_thresholds noise;
+  reals level; /* N: columns, then rows */
   real gradient_level, curvature_level;
-  double reach; /* NEGLIGIBLE_ENTRY, or infinity while the levels are unknown */
+  double reach; /* FIT_REACH, or infinity while the levels are unknown */
 } level_fit;
+
+typedef struct {
+  real sum, count;
+} running_mean;
+
+/* Adds what an entry of 2^logarithm says of one level, given the other. */
+FN void observe(running_mean *mean, const level_fit *fit, mask counts, real logarithm, real own,
+                real other) {
+  mean->sum += only(counts, larger(logarithm - other, own - fit->reach));
+  mean->count += only(counts, splat(1));
+}
 
 FN real mean_or_zero(real sum, real count) { return sum / larger(count, splat(1)); }
 
-FN real gradient_term(const level_fit *fit, real g, real other, real own) {
-  return term(LOGARITHMS, g, other, own - fit->reach);
-}
-
-FN real curvature_term(const level_fit *fit, real h, real other, real own) {
-  return only(h > 0, larger(0.5 * rough_log2(h) - other, own - fit->reach));
-}
-
-FN void fit_rows(const task *t, level_fit *fit) {
-  const int n = variables(t), m = t->job->layout.m;
-  const reals g = at(t, GRADIENT), h = at(t, CURVATURE);
-  const reals level = fit->level + n, sum = fit->sum + n, count = fit->count + n;
-  EACH(i, m) sum[i] = level[i] - fit->reach;
-  team_sync();
-  rows_times(t, LOGARITHMS, fit->level, sum);
-  EACH(i, m) level[i] = mean_or_zero(sum[i], count[i]);
-
-  real g_sum = splat(0), g_count = splat(0), h_sum = splat(0), h_count = splat(0);
-  EACH(j, n) {
-    g_sum += gradient_term(fit, g[j], fit->level[j], fit->gradient_level);
-    h_sum += curvature_term(fit, h[j], fit->level[j], fit->curvature_level);
-    g_count += only(g[j] != 0, splat(1));
-    h_count += only(h[j] > 0, splat(1));
+/* Over the entries of column or row k. */
+FN running_mean observe_line(const task *t, const level_fit *fit, int k) {
+  const matrix_line line = line_of_rows(t, k);
+  running_mean mean = {splat(0), splat(0)};
+  for (int e = line.first; e < line.end; e++) {
+    const real entry = entry_of(line, e);
+    const int other = crossing_of(line, e);
+    observe(&mean, fit, counts_in_rows(&fit->noise, entry, k, other), rough_log2(entry),
+            fit->level[k], fit->level[other]);
   }
-  fit->gradient_level = mean_or_zero(team_sum(g_sum), team_sum(g_count));
-  fit->curvature_level = mean_or_zero(team_sum(h_sum), team_sum(h_count));
-  team_sync();
+  return mean;
 }
 
-/* Returns which of the moving problems have yet to settle. */
-FN mask fit_columns(const task *t, const level_fit *fit, mask moving) {
+/* Leaves in PER_UNIT how many entries of each row count. */
+FN void fit_rows(const task *t, level_fit *fit) {
   const int n = variables(t);
   const reals g = at(t, GRADIENT), h = at(t, CURVATURE), level = fit->level;
-  EACH(j, n) fit->sum[j] = level[j] - fit->reach;
-  team_sync();
-  columns_times(t, LOGARITHMS, level + n, fit->sum);
-  real highest = splat(-INFINITE), lowest = splat(INFINITE);
+  EACH(i, t->job->layout.m) {
+    const running_mean mean = observe_line(t, fit, n + i);
+    level[n + i] = mean_or_zero(mean.sum, mean.count);
+    at(t, PER_UNIT)[n + i] = mean.count;
+  }
+  running_mean of_g = {splat(0), splat(0)}, of_h = {splat(0), splat(0)};
   EACH(j, n) {
-    const real sum = fit->sum[j] + gradient_term(fit, g[j], fit->gradient_level, level[j]) +
-                     curvature_term(fit, h[j], fit->curvature_level, level[j]);
-    const real count = fit->count[j] + only(g[j] != 0, splat(1)) + only(h[j] > 0, splat(1));
-    const real fitted = mean_or_zero(sum, count);
+    observe(&of_g, fit, counts_in_gradient(&fit->noise, g, j), rough_log2(g[j]),
+            fit->gradient_level, level[j]);
+    observe(&of_h, fit, counts_in_hessian(&fit->noise, h, j), 0.5 * rough_log2(h[j]),
+            fit->curvature_level, level[j]);
+  }
+  fit->gradient_level = mean_or_zero(team_sum(of_g.sum), team_sum(of_g.count));
+  fit->curvature_level = mean_or_zero(team_sum(of_h.sum), team_sum(of_h.count));
+  team_sync();
+}
+
+/* The same for the columns. Returns which of the moving problems have yet to settle. */
+FN mask fit_columns(const task *t, const level_fit *fit, mask moving) {
+  const reals g = at(t, GRADIENT), h = at(t, CURVATURE), level = fit->level;
+  real highest = splat(-INFINITE), lowest = splat(INFINITE);
+  EACH(j, variables(t)) {
+    running_mean mean = observe_line(t, fit, j);
+    observe(&mean, fit, counts_in_gradient(&fit->noise, g, j), rough_log2(g[j]), level[j],
+            fit->gradient_level);
+    observe(&mean, fit, counts_in_hessian(&fit->noise, h, j), 0.5 * rough_log2(h[j]), level[j],
+            fit->curvature_level);
+    const real fitted = mean_or_zero(mean.sum, mean.count);
     highest = larger(highest, fitted - level[j]);
     lowest = smaller(lowest, fitted - level[j]);
     level[j] = pick(moving, fitted, level[j]);
+    at(t, PER_UNIT)[j] = mean.count;
   }
   team_sync();
-  return moving & (team_max(highest) - team_min(lowest) > SETTLED);
+  return moving & (team_max(highest) - team_min(lowest) > FIT_SETTLED);
 }
 
-/* How far the limits of constraint k keep it from zero. */
-FN real forced_size(reals limit, int count, int k) {
-  return larger(larger(limit[k], limit[count + k]), splat(0));
-}
-
-/* Leaves PER_UNIT at zero for empty rows and columns. */
-FN void find_units(const task *t) {
+/* Leaves PER_UNIT at zero for the rows and columns in which nothing counts. */
+FN void find_units(const task *t, noise_thresholds noise) {
   const int n = variables(t), count = constraints(t);
   const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT);
-  const reals g = at(t, GRADIENT), h = at(t, CURVATURE);
-  level_fit fit = {at(t, SCRATCH_A), at(t, SCRATCH_B), at(t, SCRATCH_C),
-                   splat(0),         splat(0),         INFINITE};
+  level_fit fit = {noise, at(t, SCRATCH_A), splat(0), splat(0), INFINITE};
   fill(fit.level, count, splat(0));
-  rows_times(t, NONZEROS, fit.level, fit.count + n);
-  columns_times(t, NONZEROS, fit.level + n, fit.count);
-  mask moving = undecided(t);
-  for (int sweep = 0; sweep < MAX_SWEEPS && anyone(moving); sweep++) {
+  mask moving = everybody();
+  for (int round = 0; round < MAX_FIT_ROUNDS && anyone(moving); round++) {
     fit_rows(t, &fit);
-    moving = fit_columns(t, &fit, moving);
-    fit.reach = NEGLIGIBLE_ENTRY;
+    moving = fit_columns(t, &fit, moving) & undecided(t);
+    fit.reach = FIT_REACH;
   }
-  EACH(j, n) unit[j] = rough_exp2(clamp(-fit.level[j], splat(-250), splat(250)));
+  EACH(j, n)
+    unit[j] = only(per_unit[j] > 0, rough_exp2(clamp(-fit.level[j], splat(-250), splat(250))));
   team_sync();
 
   /* A row's unit is the most that it can be while no variable exceeds its own. */
   rows_times(t, ABSOLUTE, unit, unit + n);
-  EACH(k, count) {
-    mask present = fit.count[k] > 0;
-    if (k < n) present |= (g[k] != 0) | (h[k] > 0);
-    per_unit[k] = only(present, 1.0 / unit[k]);
-  }
+  EACH(k, count) per_unit[k] = only(per_unit[k] > 0, 1.0 / unit[k]);
   team_sync();
 }
 
-/* An empty row or column has only its limits to go by. They are made to look typical. */
-FN void complete_units(const task *t) {
-  const int count = constraints(t);
-  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT), limit = at(t, LIMIT);
-  EACH(k, count) {
-    const mask empty = per_unit[k] == 0;
-    if (!anyone(empty)) continue;
-    real size = splat(0);
-    for (int j = k; j < 2 * count; j += count) {
-      size = larger(size, only(limit[j] > -INFINITE, magnitude(limit[j])));
-    }
-    const real forced = forced_size(limit, count, k);
-    if (k >= variables(t)) size = pick(forced > 0, forced, size);
-    unit[k] = pick(empty, pick(size > 0, size, splat(1)) / t->sizes.x_typical, unit[k]);
-    per_unit[k] = 1.0 / unit[k];
-  }
-  team_sync();
-}
-
-FN real least_nonzero(real least, real size) { return pick(size > 0, smaller(least, size), least); }
-
-FN void measure_data(task *t) {
-  const int count = constraints(t);
-  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT), limit = at(t, LIMIT);
-  const reals g = at(t, GRADIENT), h = at(t, CURVATURE);
-  real curvature = splat(0), gradient = splat(0), g_floor = splat(INFINITE);
-  EACH(j, variables(t)) {
-    curvature = larger(curvature, h[j] * unit[j] * unit[j]);
-    gradient = larger(gradient, magnitude(g[j]) * unit[j]);
-    g_floor = least_nonzero(g_floor, magnitude(g[j]) * unit[j]);
-  }
-  real floor = splat(INFINITE), ceiling = splat(0), forced = splat(0);
-  EACH(k, count) {
-    for (int j = k; j < 2 * count; j += count) {
-      const real size = only(limit[j] > -INFINITE, magnitude(limit[j]) * per_unit[k]);
-      floor = least_nonzero(floor, size);
-      ceiling = larger(ceiling, size);
-    }
-    forced = larger(forced, forced_size(limit, count, k) * per_unit[k]);
-  }
-  data_sizes *sizes = &t->sizes;
-  sizes->curvature = team_max(curvature);
-  sizes->gradient = team_max(gradient);
-  const real free_minimum = only(sizes->curvature > 0, sizes->gradient / sizes->curvature);
-  floor = least_nonzero(team_min(floor), free_minimum);
-  sizes->conic = floor == INFINITE;
-  sizes->x_floor = pick(floor < INFINITE, floor, splat(1));
-  ceiling = larger(larger(team_max(ceiling), free_minimum), sizes->x_floor);
-  sizes->x_typical = larger(team_max(forced), smaller(ceiling, 10 * sizes->x_floor));
-  g_floor = least_nonzero(team_min(g_floor), 1e-4 * sizes->curvature * sizes->x_floor);
-  sizes->g_floor = pick(g_floor < INFINITE, g_floor, splat(1));
-}
-
-FN void equilibrate(task *t) {
-  find_units(t);
-  measure_data(t);
+/* A limit counts as zero if it is negligible beside the largest, and below noise_limit. */
+BULK void equilibrate_above(task *t, double noise_limit) {
+  const noise_thresholds noise = find_noise(t, at(t, SCRATCH_B), at(t, SCRATCH_C));
+  t->sizes.noisy = has_noise_in_rows(t, &noise);
+  find_units(t, noise);
+  measure_data(t, &noise, noise_limit);
   complete_units(t);
 }
+
+FN void equilibrate(task *t) { equilibrate_above(t, NEXT_TO_NOTHING); }
+
+/* For a problem that resists: its limits may hold the noise of larger numbers than 1. */
+FN void equilibrate_leniently(task *t) { equilibrate_above(t, LARGEST_NOISE * t->job->tolerance); }

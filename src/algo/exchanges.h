@@ -3,21 +3,27 @@
  *
  * Row i gives a basic constraint's value from the values of the n that are held, and row m the
  * objective, so it has their multipliers. Column n has the basic values. The variables start held
- * at the bound that their cost points to. Where that is absent, a distant one stands in for it. */
+ * at the bound that their cost points to. Where that is absent, a distant one stands in for it.
+ * A variable without a cost is held as near to 0 as it may be, so that a solution is of ordinary
+ * size. */
 #pragma once
 
+#include "negligible.h"
 #include "sweeps.h"
 
 /* Times the largest limit: that bound, and the violation that is rounding beside it. */
 #define DISTANT_BOUND 1e4
 #define LEAST_EXCESS 1e-11
+/* A bound this large that admits 0 was typed in place of infinity. */
+#define TYPED_INFINITY 1e8
 
 typedef struct {
   matrix table;
-  reals held, position, way;      /* n each; the way that it may move is 1, -1, or 0 if fixed */
+  reals held, position, way; /* n each; the way that it may move is 1, -1, or 0 if fixed */
+  reals loose;               /* n: 1 if it is held between its bounds, and may move either way */
   reals basic, low, high, length; /* m each; the squared length of its row */
   reals row, column;              /* of the pivot: n + 1 and m + 1 */
-  real cost_noise, limit_noise;
+  real cost_noise, limit_noise, distant;
 } simplex_table;
 
 FN simplex_table open_simplex_table(const task *t) {
@@ -26,12 +32,14 @@ FN simplex_table open_simplex_table(const task *t) {
                            opening_list(t, 0),
                            opening_list(t, 1),
                            opening_list(t, 2),
+                           opening_list(t, 6),
                            opening_list(t, 0) + n,
                            opening_list(t, 1) + n,
                            opening_list(t, 2) + n,
                            opening_list(t, 3),
                            opening_list(t, 4),
                            opening_list(t, 5),
+                           splat(0),
                            splat(0),
                            splat(0)};
   return s;
@@ -47,21 +55,43 @@ FN void fill_basic_values(const task *t, const simplex_table *s) {
   team_sync();
 }
 
+FN real largest_limit(const task *t) {
+  const int count = constraints(t);
+  const reals limit = at(t, LIMIT);
+  real largest = splat(0);
+  EACH(k, count) {
+    const double absent = k < variables(t) ? -TYPED_INFINITY : -INFINITE;
+    largest = larger(only(limit[k] > absent, magnitude(limit[k])), largest);
+    largest = larger(only(limit[count + k] > absent, magnitude(limit[count + k])), largest);
+  }
+  largest = team_max(largest);
+  return pick(largest > NEXT_TO_NOTHING, largest, splat(1));
+}
+
+/* Holds column j, of a variable with these bounds, at the point nearest to wanted. */
+FN void hold_near(const simplex_table *s, mask which, int j, real wanted, real lower, real upper) {
+  const real position = clamp(wanted, lower, upper);
+  const mask rises = (position == lower) | ((position < upper) & (wanted < 0));
+  const mask falls = (position == upper) | ((position > lower) & (wanted > 0));
+  s->position[j] = pick(which, position, s->position[j]);
+  s->way[j] = pick(which, only(rises, splat(1)) - only(falls, splat(1)), s->way[j]);
+  s->loose[j] =
+      only(which & opposite(rises | falls), splat(1)) + only(opposite(which), s->loose[j]);
+}
+
 FN void begin_exchanges(const task *t, simplex_table *s) {
   const int n = variables(t), m = t->job->layout.m, count = n + m;
   const reals limit = at(t, LIMIT), g = at(t, GRADIENT);
-  real largest = splat(0), cost = splat(0);
-  EACH(j, 2 * count) largest = larger(only(limit[j] > -INFINITE, magnitude(limit[j])), largest);
-  largest = team_max(largest);
-  largest = pick(largest > 0, largest, splat(1));
+  const real largest = largest_limit(t);
+  s->cost_noise = 1e-12 * largest_magnitude(n, g) + 1e-100;
+  s->limit_noise = LEAST_EXCESS * largest;
+  s->distant = DISTANT_BOUND * largest;
   EACH(j, n) {
-    const mask up = (g[j] > 0) | ((g[j] == 0) & (limit[j] >= limit[count + j]));
-    const real bound = larger(pick(up, limit[j], limit[count + j]), -DISTANT_BOUND * largest);
+    const real wanted =
+        only(magnitude(g[j]) > 1e-3 * s->cost_noise, pick(g[j] > 0, -s->distant, s->distant));
+    hold_near(s, everybody(), j, wanted, limit[j], -limit[count + j]);
     s->held[j] = splat(j);
-    s->position[j] = pick(up, bound, -bound);
-    s->way[j] = only(opposite(has_equal_limits(t, j)), pick(up, splat(1), splat(-1)));
     table_row(s, m)[j] = g[j];
-    cost = larger(magnitude(g[j]), cost);
   }
   EACH(i, m) {
     real squares = splat(1e-200);
@@ -76,9 +106,29 @@ FN void begin_exchanges(const task *t, simplex_table *s) {
   }
   if (TEAM_RANK == 0) table_row(s, m)[n] = splat(0);
   team_sync();
-  s->cost_noise = 1e-12 * team_max(cost) + 1e-100;
-  s->limit_noise = LEAST_EXCESS * largest;
   fill_basic_values(t, s);
+}
+
+/* Brings back the variables at a distant bound that no cost holds there. Returns which had one. */
+FN mask leave_distant_bounds(const task *t, const simplex_table *s, mask which) {
+  const reals limit = at(t, LIMIT), cost = table_row(s, t->job->layout.m);
+  mask moved = nobody();
+  EACH(j, variables(t)) {
+    const mask idle =
+        which & (magnitude(s->position[j]) == s->distant) & (magnitude(cost[j]) <= s->cost_noise);
+    if (!anyone(idle)) continue;
+    const place k = place_of(s->held[j]);
+    hold_near(s, idle, j, splat(0), entry_at(limit, k), -entry_at(limit + constraints(t), k));
+    moved |= idle;
+  }
+  team_sync();
+  moved = team_either(moved);
+  if (!anyone(moved)) return moved;
+  const int n = variables(t), m = t->job->layout.m;
+  multiply(PLAIN, row_major(s->table.data, m, n, s->table.row_step), s->position, s->column);
+  EACH(i, m) table_row(s, i)[n] = pick(moved, s->column[i], table_row(s, i)[n]);
+  team_sync();
+  return moved;
 }
 
 /* By the steepest edge. A score that is next to 0 means that there is none. */
@@ -100,8 +150,8 @@ FN real entering_column(const simplex_table *s, place start, real direction) {
   real best = splat(0);
   EACH(j, n) {
     const real entry = s->row[j] = entry_at(s->table.data + j, start);
-    best = larger(
-        with_index(direction * s->way[j] * entry / (magnitude(cost[j]) + s->cost_noise), j), best);
+    const real gain = larger(direction * s->way[j] * entry, s->loose[j] * magnitude(entry));
+    best = larger(with_index(gain / (magnitude(cost[j]) + s->cost_noise), j), best);
   }
   team_sync();
   return team_max(best);
@@ -145,6 +195,7 @@ FN void note_exchange(const task *t, const simplex_table *s, mask which, place r
   swap_entries(which, s->held, q, &id);
   swap_entries(which, s->position, q, &target);
   swap_entries(which, s->way, q, &way);
+  put_at(s->loose, q, only(opposite(which), entry_at(s->loose, q)));
   real low = entry_at(at(t, LIMIT), place_of(id)),
        high = -entry_at(at(t, LIMIT) + constraints(t), place_of(id));
   swap_entries(which, s->basic, r, &id);
@@ -152,8 +203,11 @@ FN void note_exchange(const task *t, const simplex_table *s, mask which, place r
   swap_entries(which, s->high, r, &high);
 }
 
-/* Returns the problems for which it found a pivot. */
-FN mask exchange_once(const task *t, const simplex_table *s, mask which, real leaving) {
+/* Returns the problems for which it found a pivot. A row that repeats the held ones to the digits
+ * that it was given in is left violated by as much, and its problem joins those that are settled.
+ */
+FN mask exchange_once(const task *t, const simplex_table *s, mask which, real leaving,
+                      mask *settled) {
   const int n = variables(t), m = t->job->layout.m;
   const place r = place_of(leaving), start = place_of(leaving * (double)s->table.row_step);
   const real value = entry_at(s->table.data + n, start);
@@ -162,7 +216,11 @@ FN mask exchange_once(const task *t, const simplex_table *s, mask which, real le
   const place q = place_of(index_in(score));
   const real pivot = entry_at(s->row, q), per_pivot = 1.0 / pivot,
              position = entry_at(s->position, q);
-  which &= (score > 1e-200) & (pivot * pivot > 1e-20 * entry_at(s->length, r));
+  const real sine_squared = only(score > 1e-200, pivot * pivot / entry_at(s->length, r));
+  const mask repeats = (sine_squared < REPEATED_ROW * REPEATED_ROW) &
+                       (magnitude(target - value) < 1e4 * s->limit_noise);
+  *settled |= which & repeats;
+  which = without(which & (sine_squared > 1e-20), repeats);
   team_sync();
   EACH(i, m + 1) {
     const real entry = entry_at(table_row(s, i), q);
@@ -195,9 +253,10 @@ FN void read_exchanges(const task *t, const simplex_table *s) {
   EACH(k, n + m) {
     const place to = place_of(s->held[k]); /* the basic ones follow */
     const real cost = k < n ? table_row(s, m)[k] : splat(0), way = k < n ? s->way[k] : splat(0);
+    const real loose = k < n ? s->loose[k] : splat(0);
     put_at(p.value, to, (k < n ? s->position[k] : s->column[k - n]) + 0.0);
-    put_at(p.multiplier, to, only(way * cost >= 0, cost) + 0.0);
-    put_at(at(t, WORKING_SET), to, k < n ? pick(way < 0, way, splat(1)) : splat(0));
+    put_at(p.multiplier, to, only((way * cost >= 0) & (loose == 0), cost) + 0.0);
+    put_at(at(t, WORKING_SET), to, k < n ? pick(way < 0, way, 1.0 - loose) : splat(0));
   }
   team_sync();
 }
@@ -208,11 +267,13 @@ FN mask exchange_until_right(task *t, mask which) {
   begin_exchanges(t, &s);
   mask running = which, settled = nobody();
   for (int made = 0; made < t->job->layout.sweeps && !t->stop; made++) {
-    const real score = leaving_row(&s);
+    real score = leaving_row(&s);
+    const mask feasible = without(running, score > 1e-290);
+    if (anyone(feasible) && anyone(leave_distant_bounds(t, &s, feasible))) score = leaving_row(&s);
     settled |= without(running, score > 1e-290);
     running = without(running, settled) & may_iterate(t);
     if (!anyone(running)) break;
-    running = exchange_once(t, &s, running, index_in(score));
+    running = exchange_once(t, &s, running, index_in(score), &settled);
     t->answer.iterations += only(running, splat(1));
     t->stop = stop_requested(&t->group);
   }

@@ -6,6 +6,8 @@
 
 /* The relative error of a point that has been refined. */
 #define REFINED 1e-13
+/* A row at a smaller angle to others may be a copy of them that was rounded to fewer digits. */
+#define REPEATED_ROW 1e-6
 
 FN mask has_equal_limits(const task *t, int k) {
   return at(t, LIMIT)[k] == -at(t, LIMIT)[constraints(t) + k];

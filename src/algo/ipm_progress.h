@@ -2,8 +2,8 @@
  * looks solved or has stopped improving. */
 #pragma once
 
-#include "check.h"
 #include "ipm_step.h"
+#include "scale_free.h"
 
 /* From this error on, the active set is usually plain to see. */
 #define EARLY_POLISH 3e-4

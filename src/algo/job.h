@@ -31,6 +31,7 @@ typedef enum {
   /* The best answer so far. */
   ANSWER_X,          /* n */
   ANSWER_MULTIPLIER, /* N: z, then y; or the ray of an unbounded problem */
+  ROUNDING_ERROR,    /* N + n: of the point that is being checked */
 
   /* The interior-point iterate. */
   VALUE,         /* N: x, then Ax */
@@ -107,12 +108,24 @@ typedef enum {
 /* What the first pass does in place of the ladder. opening.h describes them. */
 typedef enum { NO_OPENING, PRIMAL_SWEEPS, DUAL_SWEEPS, EXCHANGES } opening_kind;
 
+/* A batch is solved in passes. Each takes the problems that the one before left without a verdict.
+ */
+typedef enum {
+  QUICK_PASS,  /* a tableau method, or the first attempt alone */
+  STURDY_PASS, /* all attempts from the first on */
+  SCALAR_PASS  /* a method that branches on each problem's numbers */
+} pass_kind;
+
+enum { MAX_PASSES = 3 };
+
 enum { TABLEAU_LISTS = 8 };
 
 typedef struct layout {
   int n, m;
   hessian_kind hessian;
   bopt_method method; /* AUTO in the KKT calls alone */
+  pass_kind kind;
+  attempt_kind first_attempt;
   bopt_kkt_form kkt_form;
   int order;                /* of FACTOR */
   int pitch;                /* from row to row of HESSIAN and ROWS */
@@ -130,17 +143,25 @@ typedef struct layout {
 typedef struct job {
   bopt_qp qp;
   bopt_result result;
-  struct layout layout;
+  struct layout layout; /* of this pass */
+  struct layout fallback[MAX_PASSES - 1];
+  int pass, fallbacks;
+  bool keeps_working_set; /* the caller chose a method that returns one */
   sparse_pattern pattern; /* if an input or the factor is sparse */
   int diagonal_step;      /* between the entries of a diagonal H in the caller's array */
   double tolerance;
   int max_iterations;
-  attempt_kind first_attempt;
-  bool one_pass; /* the first pass leaves everything to the second */
   bool polish;
   bopt_entry entry;
   nlp_job nlp;
 } job;
+
+static inline job job_of_pass(const job *first, int pass) {
+  job later = *first;
+  later.pass = pass;
+  if (pass > 0) later.layout = first->fallback[pass - 1];
+  return later;
+}
 
 /* These branch on each problem's numbers, so they run where real is a scalar. */
 static inline bool is_scalar_method(bopt_method method) {
@@ -152,8 +173,9 @@ static inline bool is_nonlinear(const layout *shape) { return shape->registers >
 /* A macro, as the host and the device both ask. */
 #define HAS_START(qp) ((qp)->start_x.data || (qp)->start_y.data || (qp)->start_z.data)
 
-/* H[i][j] and H[j][i] may differ by this share of sqrt(H[i][i] H[j][j]); their mean is used. */
-#define ASYMMETRY 1e-8
+/* H[i][j] and H[j][i] may differ by this share of sqrt(H[i][i] H[j][j]); their mean is used.
+ * It admits a product that was computed in single precision. */
+#define ASYMMETRY 1e-6
 
-/* The status of a problem that needs the careful pass. Callers never see it. */
+/* The status of a problem that needs a further pass. Callers never see it. */
 enum { UNDECIDED = 0 };

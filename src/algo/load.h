@@ -4,6 +4,7 @@
  * fetch_pair(source, offset, two). */
 #pragma once
 
+#include "data_sizes.h"
 #include "kkt.h"
 
 /* With H scaled to a unit diagonal, an eigenvalue this share of its norm below 0 is rounding. */
@@ -60,12 +61,14 @@ FN mask load_rows(const task *t) {
   return load_matrix(t, qp->A, is_sparse(t) ? entries : row_matrix(t));
 }
 
-/* Replaces two entries of H by their mean. Returns which differed by more than rounding. */
-FN mask average(reals h, int first, int second, real diagonal_product) {
+/* Replaces two entries of H by their mean. Returns which differed by more than rounding: beside
+ * their diagonal entries, or beside the largest of those. */
+FN mask average(reals h, int first, int second, real diagonal_product, real largest) {
   const real difference = h[second] - h[first], mean = h[first] + 0.5 * difference;
   const real size = larger(magnitude(diagonal_product), mean * mean);
   h[first] = h[second] = mean;
-  return difference * difference > (ASYMMETRY * ASYMMETRY) * size;
+  return (difference * difference > (ASYMMETRY * ASYMMETRY) * size) &
+         (magnitude(difference) > NEGLIGIBLE * largest);
 }
 
 FN mask differs_from_transpose(matrix h) {
@@ -82,17 +85,21 @@ FN mask symmetrize(const task *t) {
   mask asymmetric = nobody();
   if (is_sparse(t)) {
     const int32_t *start = indices(t, H_START), *column = indices(t, H_COLUMN);
+    const real largest = largest_magnitude(n, curvature);
     EACH(i, n) {
       for (int e = start[i]; e < start[i + 1]; e++) {
         const int j = column[e];
         if (j < i)
-          asymmetric |= average(h, e, indices(t, H_MIRROR)[e], curvature[i] * curvature[j]);
+          asymmetric |=
+              average(h, e, indices(t, H_MIRROR)[e], curvature[i] * curvature[j], largest);
       }
     }
   } else if (anyone(differs_from_transpose(hessian_matrix(t)))) {
+    const real largest = largest_magnitude(n, curvature);
     for (int i = 1; i < n; i++) {
       EACH(j, i)
-        asymmetric |= average(h, i * pitch + j, j * pitch + i, curvature[i] * curvature[j]);
+        asymmetric |=
+            average(h, i * pitch + j, j * pitch + i, curvature[i] * curvature[j], largest);
     }
   }
   team_sync();
@@ -198,15 +205,35 @@ FN mask load_limits(const task *t) {
   return invalid | load_sides(t, qp->row_upper, -1, 2 * n + m, m);
 }
 
+/* Limits that cross by a rounding error were meant to be equal, and are made so. The error is that
+ * of their own size, or of the problem's largest limit, up to 100. */
+BULK mask mend_crossed_limits(const task *t) {
+  const int count = constraints(t);
+  const reals limit = at(t, LIMIT);
+  real largest = splat(0);
+  EACH(j, 2 * count) largest = larger(largest, only(is_finite(limit[j]), magnitude(limit[j])));
+  largest = team_max(largest);
+  const real ordinary = pick(largest > NEXT_TO_NOTHING, smaller(largest, splat(100)), splat(1));
+  const real noise = smaller(DATA_ROUNDING * ordinary, splat(t->job->tolerance));
+  team_sync();
+  mask crossed = nobody();
+  EACH(k, count) {
+    const real lower = limit[k], upper = -limit[count + k], overlap = lower - upper;
+    const mask slight = (overlap > 0) & is_finite(overlap) &
+                        (overlap <= larger(DATA_ROUNDING * magnitude(lower), noise));
+    limit[k] = pick(slight, upper, lower);
+    crossed |= without(lower > upper, slight) | (lower == INFINITE) | (upper == -INFINITE);
+  }
+  team_sync();
+  return team_either(crossed);
+}
+
 FN mask find_crossed_limits(const task *t) {
   const int count = constraints(t);
   const reals limit = at(t, LIMIT);
   mask crossed = nobody();
-  EACH(k, count) {
-    const real lower = limit[k], upper = -limit[count + k];
-    crossed |= (lower > upper) | (lower == INFINITE) | (upper == -INFINITE);
-  }
-  return team_either(crossed);
+  EACH(k, count) crossed |= opposite(limit[k] + limit[count + k] <= 0);
+  return anyone(team_either(crossed)) ? mend_crossed_limits(t) : nobody();
 }
 
 FN void load_rest(task *t) {

@@ -18,8 +18,9 @@
 typedef struct {
   int size; /* n, and one more for an elastic variable */
   int reduced, free;
-  bool curved; /* the objective has H */
-  bool flat;   /* the last direction of Z has no curvature of its own */
+  bool curved;    /* the objective has H */
+  bool flat;      /* the last direction of Z has no curvature of its own */
+  real dependent; /* DEPENDENT, or REPEATED_ROW */
 } null_space;
 
 FN int square_pitch(const task *t) { return (variables(t) + 1) | 1; }
@@ -89,7 +90,7 @@ BULK bool add_member(const task *t, null_space *s, int k, real sign) {
   EACH(j, s->size) normal[j] = j == n ? k >= n : scale * unit[j] * (k < n ? j == k : row[j]);
   team_sync();
   multiply(PLAIN, basis_run(t, s, 0, s->size), normal, w);
-  if (!(dot(s->free, w, w) > DEPENDENT * DEPENDENT * dot(s->size, w, w))) return false;
+  if (!(dot(s->free, w, w) > s->dependent * s->dependent * dot(s->size, w, w))) return false;
 
   real carried = w[0];
   bool touches_z = s->reduced > 0 && carried != 0;

@@ -5,7 +5,6 @@
 #include "dual_sweeps.h"
 #include "exchanges.h"
 #include "load.h"
-#include "plain_check.h"
 #include "primal_sweeps.h"
 
 enum { READING_ROUNDS = 2 };
@@ -17,7 +16,7 @@ FN void offer_start(task *t) {
   mask incomplete = load_matrix(t, qp->start_x, row_major(p.value, 1, n, n));
   incomplete |= load_matrix(t, qp->start_z, row_major(p.multiplier, 1, n, n));
   incomplete |= load_matrix(t, qp->start_y, row_major(p.multiplier + n, 1, qp->m, qp->m));
-  offer_plainly(t, without(undecided(t), incomplete));
+  offer_without_units(t, without(undecided(t), incomplete), p);
 }
 
 FN mask run_sweeps(task *t, bool primal) {
@@ -35,7 +34,7 @@ FN mask run_sweeps(task *t, bool primal) {
     } else {
       read_dual_sweeps(t, &b, which, round);
     }
-    which = without(which, offer_plainly(t, which));
+    which = without(which, offer_without_units(t, which, face_point(t)));
   }
   return which;
 }
@@ -46,5 +45,5 @@ FN mask run_opening(task *t) {
   if (opening == PRIMAL_SWEEPS) return run_sweeps(t, true);
   if (opening == DUAL_SWEEPS) return run_sweeps(t, false);
   const mask which = exchange_until_right(t, undecided(t));
-  return without(which, offer_plainly(t, which));
+  return without(which, offer_without_units(t, which, face_point(t)));
 }

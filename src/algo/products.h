@@ -39,6 +39,43 @@ FN void columns_times(const task *t, term_kind kind, reals y, reals out) {
   }
 }
 
+/* A column or a row of A: its entries first to end. */
+typedef struct {
+  reals values;
+  int first, end, step;
+  const int32_t *entry, *index; /* as in a sparse_matrix; NULL for a dense one */
+  int first_crossing;           /* the constraint that index 0 stands for */
+} matrix_line;
+
+/* Column k, or row k - n. */
+FN matrix_line line_of_rows(const task *t, int k) {
+  const int n = variables(t), pitch = t->job->layout.pitch;
+  const bool column = k < n;
+  if (is_sparse(t)) {
+    const sparse_matrix a = column ? sparse_columns(t) : sparse_rows(t);
+    const int32_t *start = a.start + (column ? k : k - n);
+    const matrix_line line = {a.values, start[0], start[1], 1, a.entry, a.column, column ? n : 0};
+    return line;
+  }
+  const matrix_line line = {at(t, ROWS) + (column ? k : (k - n) * pitch),
+                            0,
+                            column ? t->job->layout.m : n,
+                            column ? pitch : 1,
+                            NULL,
+                            NULL,
+                            column ? n : 0};
+  return line;
+}
+
+FN real entry_of(matrix_line line, int e) {
+  return line.values[line.entry ? line.entry[e] : e * line.step];
+}
+
+/* The constraint whose column or row crosses the line at entry e. */
+FN int crossing_of(matrix_line line, int e) {
+  return line.first_crossing + (line.index ? line.index[e] : e);
+}
+
 /* The three products of a point. value holds x, and receives Ax behind it. */
 FN void multiply_point(const task *t, reals value, reals y, reals hx, reals aty) {
   hessian_times(t, PLAIN, value, hx);

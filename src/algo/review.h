@@ -38,7 +38,7 @@ FN mask ipm_review(task *t) {
   const double tolerance = t->job->tolerance;
   mask done = nobody();
   if (t->attempt == FEASIBILITY) {
-    const real allowed = pick(ipm->stalled, splat(tolerance), splat(WELL_BELOW * tolerance));
+    const real allowed = pick(ipm->stalled, splat(tolerance), splat(1e-4 * tolerance));
     done = offer_feasible_point(t, ipm->paused, x, multiplier, allowed);
   } else if (seeks_optimum(t) && anyone(ipm->paused)) {
     done = offer_optimum(t, ipm->paused, x, multiplier);

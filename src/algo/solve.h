@@ -26,7 +26,11 @@ FN mask prepare_pivoting(task *t) {
 
 /* Sets the problems running that the attempt is for. round counts the earlier ones of its kind. */
 FN mask prepare_attempt(task *t, int round) {
-  if (t->attempt == FEASIBILITY) decide(t, t->answer.error <= t->job->tolerance, BOPT_OPTIMAL);
+  if (t->attempt == FEASIBILITY) {
+    accept_best_point(t, opposite(t->answer.loose));
+    if (anyone(undecided(t))) equilibrate_leniently(t);
+  }
+  if (t->attempt == RECESSION) accept_best_point(t, everybody());
   t->ipm.running = may_iterate(t);
   t->ipm.start_size = start_size(t, round);
   if (t->attempt != RECESSION) return t->ipm.running;
@@ -39,18 +43,17 @@ FN mask prepare_attempt(task *t, int round) {
 }
 
 /* Driver. The first pass names its attempts outright, so that it has no code for the others. */
-FN void climb_ladder(task *t, bool second_pass) {
+FN void climb_ladder(task *t, bool sturdy) {
   const job *job = t->job;
-  const bool traced = second_pass && job->result.trace;
-  const int first =
-      (int)job->first_attempt + (second_pass && !job->one_pass && !job->layout.opening);
+  const bool traced = sturdy && job->result.trace;
+  const int first = (int)job->layout.first_attempt;
   if (first == PIVOTING) {
     t->attempt = PIVOTING;
     if (ANY_AFTER(prepare_pivoting, t)) pivot_solve(t, traced);
-    if (!second_pass) return;
+    if (!sturdy) return;
   }
-  const int end = second_pass ? ATTEMPT_COUNT : FAST + 1;
-  for (int attempt = second_pass && first > FAST ? first : FAST; attempt < end; attempt++) {
+  const int end = sturdy ? ATTEMPT_COUNT : FAST + 1;
+  for (int attempt = sturdy && first > FAST ? first : FAST; attempt < end; attempt++) {
     t->attempt = (attempt_kind)attempt;
     for (int round = 0; round < attempt_rounds(t) && !t->stop; round++) {
       if (ANY_AFTER(prepare_attempt, t, round)) ipm_solve(t, traced);
@@ -66,8 +69,8 @@ FN void try_opening(task *t) {
 }
 
 /* Driver. */
-FN void make_attempts(task *t, bool second_pass) {
-  const bool direct = OPENINGS && !second_pass;
+FN void make_attempts(task *t, bool sturdy) {
+  const bool direct = OPENINGS && !sturdy;
   const bool opening = direct && t->opens;
   load_problem(t, !opening || t->job->layout.opening != DUAL_SWEEPS);
   if (opening) {
@@ -77,15 +80,15 @@ FN void make_attempts(task *t, bool second_pass) {
   if (direct && t->job->qp.start_x.data) offer_start(t);
   if (direct && !anyone(undecided(t))) return;
   STEP(equilibrate, t);
-  climb_ladder(t, second_pass);
+  climb_ladder(t, sturdy);
 }
 
 /* Driver. The executor has set answer.iterations to what the problems have spent so far. */
-FN void solve_group(task *t, bool second_pass) {
+FN void solve_group(task *t, bool sturdy) {
   STEP(begin_answer, t);
   t->stop = stop_requested(&t->group);
-  if (!second_pass && t->job->result.trace) STEP(clear_trace, t);
-  if (!t->stop && (second_pass || !t->job->one_pass)) make_attempts(t, second_pass);
-  STEP(conclude, t, second_pass);
+  if (t->job->pass == 0 && t->job->result.trace) STEP(clear_trace, t);
+  if (!t->stop) make_attempts(t, sturdy);
+  STEP(conclude, t);
   STEP(store_answer, t);
 }

@@ -1,4 +1,4 @@
-/* The whole solve of one problem by a method that moves along the limits. It has one pass. */
+/* The whole solve of one problem by a method that moves along the limits. */
 #pragma once
 
 #include "active_set.h"
@@ -8,15 +8,15 @@
 #include "simplex.h"
 #include "store.h"
 
-FN void solve_group(task *t, bool second_pass) {
-  (void)second_pass;
+FN void solve_group(task *t, bool sturdy) {
+  (void)sturdy;
   begin_answer(t);
   t->attempt = CAREFUL;
   t->stop = stop_requested(&t->group);
-  if (t->job->result.trace) clear_trace(t);
+  if (t->job->pass == 0 && t->job->result.trace) clear_trace(t);
   if (!t->stop) {
     load_problem(t, true);
-    equilibrate(t);
+    t->job->pass == 0 ? equilibrate(t) : equilibrate_leniently(t);
   }
   if (!t->stop && undecided(t)) {
     switch (t->job->layout.method) {
@@ -25,6 +25,6 @@ FN void solve_group(task *t, bool second_pass) {
     default: projection_solve(t);
     }
   }
-  conclude(t, true);
+  conclude(t);
   store_answer(t);
 }

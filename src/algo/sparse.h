@@ -35,10 +35,9 @@ FN sparse_matrix sparse_columns(const task *t) {
 #ifndef STEPS_ARE_KERNELS
 FN void sum_sparse_rows(term_kind kind, sparse_matrix a, reals v, reals out) {
   EACH(i, a.rows) {
-    const real floor = kind == LOGARITHMS ? out[i] : splat(0);
     real sum = splat(0);
     for (int e = a.start[i]; e < a.start[i + 1]; e++) {
-      sum += term(kind, a.values[a.entry ? a.entry[e] : e], v[a.column[e]], floor);
+      sum += term(kind, a.values[a.entry ? a.entry[e] : e], v[a.column[e]]);
     }
     out[i] = sum;
   }
@@ -50,7 +49,7 @@ CALLED void sparse_multiply(term_kind kind, sparse_matrix a, reals v, reals out)
 }
 
 FN void diagonal_multiply(term_kind kind, int count, reals diagonal, reals v, reals out) {
-  EACH(j, count) out[j] = term(kind, diagonal[j], v[j], splat(0));
+  EACH(j, count) out[j] = term(kind, diagonal[j], v[j]);
   team_sync();
 }
 #else

@@ -11,7 +11,7 @@
   PLAIN(ipm_choose_steps) PLAIN(ipm_update) PLAIN(ipm_trace)                                       \
   PLAIN(pivot_update) PLAIN(pivot_offer) PLAIN(clear_trace) WITH_ARGUMENT(pivot_trace)             \
   WITH_ARGUMENT(kkt_scale_right) WITH_ARGUMENT(kkt_reduce_right) WITH_ARGUMENT(kkt_recover)        \
-  WITH_ARGUMENT(kkt_solve_sparse) WITH_ARGUMENT(ipm_right_side) WITH_ARGUMENT(conclude)            \
+  WITH_ARGUMENT(kkt_solve_sparse) WITH_ARGUMENT(ipm_right_side) PLAIN(conclude)                    \
   QUESTION(ipm_assess) QUESTION(ipm_review) QUESTION(ipm_resume)                                   \
   QUESTION(prepare_pivoting) QUESTION(pivot_needs_factor) QUESTION_WITH_ARGUMENT(pivot_judge)      \
   QUESTION_WITH_ARGUMENT(begin_pass) QUESTION_WITH_ARGUMENT(prepare_attempt)                       \

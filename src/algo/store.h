@@ -29,8 +29,7 @@ FN void store_answer(const task *t) {
   store_vector(t, out->y, m, multiplier + n, has_point | infeasible);
   store_vector(t, out->z, n, multiplier, has_point | infeasible);
   store_vector(t, out->ray, n, multiplier, unbounded);
-  const bopt_method method = t->job->layout.method;
-  const bool keeps_a_set = method == BOPT_METHOD_ACTIVE_SET || method == BOPT_METHOD_SIMPLEX;
+  const bool keeps_a_set = t->job->keeps_working_set && t->job->layout.kind == SCALAR_PASS;
   store_vector(t, out->working_set, n + m, at(t, WORKING_SET), keeps_a_set ? has_point : nobody());
 
   const real objective = pick(unbounded, splat(-INFINITE), or_nan(has_point, answer->objective));

@@ -264,7 +264,7 @@ FN mask sweep_until_right(task *t, tableau *b, mask which) {
     running &= may_iterate(t) & (score > LEAST_VIOLATION * largest);
     t->stop = stop_requested(&t->group);
   }
-  return without(which & (score <= 1e-8 * largest), running);
+  return without(which & (score <= REPEATED_ROW * largest), running);
 }
 
 /* Turns a change of w0 into that of the dependents, in place. */

@@ -17,9 +17,10 @@ typedef struct {
   real curvature; /* the largest H[j][j] */
   real gradient;  /* the largest |g[j]| */
   real x_floor;   /* the smallest size of x that the data suggest */
-  real x_typical;
+  real x_typical, x_ceiling;
   mask conic;   /* they suggest none, so x = 0 is optimal if any point is */
   real g_floor; /* the smallest size of a gradient entry that they suggest */
+  mask noisy;   /* A has negligible entries */
 } data_sizes;
 
 typedef struct {
@@ -30,10 +31,11 @@ typedef struct {
   real status;
   real iterations;
   real objective;
-  residuals absolute; /* the gap has its sign */
-  real error;         /* of the best point so far, in the measure that the tolerance bounds */
-  mask feasible;      /* a point is known that satisfies the limits */
-  mask bounded;       /* the search for a ray came to nothing */
+  residuals absolute;  /* the gap has its sign */
+  real error;          /* of the best point so far, in the measure that the tolerance bounds */
+  mask far_out, loose; /* as in scaled_residuals */
+  mask feasible;       /* a point is known that satisfies the limits */
+  mask bounded;        /* the search for a ray came to nothing */
 } answer_state;
 
 typedef struct {
@@ -125,6 +127,12 @@ FN real dot(int count, reals a, reals b) {
   }
   EACH(k, count - fours) sum[0] += a[fours + k] * b[fours + k];
   return team_sum((sum[0] + sum[2]) + (sum[1] + sum[3]));
+}
+
+FN real largest_magnitude(int count, reals v) {
+  real largest = splat(0);
+  EACH(i, count) largest = larger(largest, magnitude(v[i]));
+  return team_max(largest);
 }
 
 FN void copy_where(mask which, int count, reals from, reals to) {

@@ -41,8 +41,6 @@ FN void trace_record(const task *t, mask which, real phase, real objective, resi
 
 /* p has its products. */
 BULK void trace_point(const task *t, mask which, bopt_phase phase, point p, real step) {
-  const point_sizes sizes = measure_point(t, p);
-  const residuals r = {primal_part(t, p, sizes).absolute, dual_part(t, p, sizes).absolute,
-                       splat(0)};
-  trace_record(t, which, splat(phase), objective_at(t, sizes), r, step, p.value);
+  const kkt_residuals r = measure_residuals(t, p, false);
+  trace_record(t, which, splat(phase), r.objective, r.absolute, step, p.value);
 }

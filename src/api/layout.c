@@ -29,7 +29,7 @@ static int64_t opening_cells(const layout *shape, array_name name) {
 static bool is_unused(const layout *shape, array_name name) {
   if (!is_nonlinear(shape)) return name >= SIZE && name <= REGISTERS;
   if (name >= SLACK && name <= SLACK_RATE) return shape->method != BOPT_METHOD_IPM;
-  return name == ANSWER_X || name == ANSWER_MULTIPLIER || name == PULL;
+  return name == ANSWER_X || name == ANSWER_MULTIPLIER || name == ROUNDING_ERROR || name == PULL;
 }
 
 static int64_t cells_of(const layout *shape, const sparse_pattern *pattern, array_name name,
@@ -54,6 +54,7 @@ static int64_t cells_of(const layout *shape, const sparse_pattern *pattern, arra
   case ANSWER_X:
   case PULL:
   case DUAL_RESIDUAL: return n;
+  case ROUNDING_ERROR: return 2 * n + m;
   case GRADIENT: return n + 1;
   case DIRECTIONS: return 2 * (n + m) * shape->directions;
   case LIMIT:

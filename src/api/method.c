@@ -65,9 +65,9 @@ void set_opening(job *job, bool wanted) {
   shape->sweeps = shape->opening == PRIMAL_SWEEPS ? (int)fmin(12 + 2 * (n + m), 160 + m + 0.25 * n)
                   : shape->opening == DUAL_SWEEPS ? 12 + 5 * rank
                                                   : 12 + 4 * (n + m);
-  shape->method = shape->opening                   ? BOPT_METHOD_TABLEAU
-                  : job->first_attempt == PIVOTING ? BOPT_METHOD_BLOCK_PIVOTING
-                                                   : BOPT_METHOD_IPM;
+  shape->method = shape->opening                     ? BOPT_METHOD_TABLEAU
+                  : shape->first_attempt == PIVOTING ? BOPT_METHOD_BLOCK_PIVOTING
+                                                     : BOPT_METHOD_IPM;
 }
 
 bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt_executor executor,
@@ -85,10 +85,12 @@ bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt
   }
   if (shape->method == BOPT_METHOD_IPM && HAS_START(&job->qp))
     shape->method = BOPT_METHOD_BLOCK_PIVOTING;
-  job->first_attempt = shape->method == BOPT_METHOD_BLOCK_PIVOTING ? PIVOTING
-                       : deserves_care(solver, shape)              ? CAREFUL
-                                                                   : FAST;
-  job->one_pass = job->first_attempt == CAREFUL || job->result.trace;
+  shape->first_attempt = shape->method == BOPT_METHOD_BLOCK_PIVOTING ? PIVOTING
+                         : deserves_care(solver, shape)              ? CAREFUL
+                                                                     : FAST;
+  shape->kind = is_scalar_method(method)                               ? SCALAR_PASS
+                : shape->first_attempt == CAREFUL || job->result.trace ? STURDY_PASS
+                                                                       : QUICK_PASS;
   if (automatic) set_opening(job, true);
   job->tolerance = solver->tolerance;
   job->polish = solver->polish;
@@ -99,6 +101,58 @@ bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt
   job->max_iterations =
       solver->max_iterations ? solver->max_iterations : (int)fmin(1000 + moves, INT32_MAX);
   return BOPT_OK;
+}
+
+/* The interior-point method goes on where a quick pass of this layout stops. */
+static layout sturdy_pass_after(layout quick) {
+  if (!quick.opening) quick.first_attempt++;
+  quick.kind = STURDY_PASS;
+  quick.opening = NO_OPENING;
+  return quick;
+}
+
+/* The active-set method comes last. Its orthogonal factors tell rows apart that normal equations
+ * cannot, but they are dense. */
+static void add_active_set_pass(job *job) {
+  enum { MOST_VARIABLES = 300, MOST_ENTRIES = 300000 };
+  layout shape = job->layout;
+  if (shape.n > MOST_VARIABLES || (int64_t)shape.n * shape.m > MOST_ENTRIES) return;
+  shape.kind = SCALAR_PASS;
+  shape.method = BOPT_METHOD_ACTIVE_SET;
+  shape.opening = NO_OPENING;
+  shape.kkt_form = BOPT_FORM_PRIMAL;
+  shape.order = shape.n;
+  job->fallback[job->fallbacks++] = shape;
+}
+
+bopt_error choose_passes(bopt_solver *solver, job *job, bool on_gpu) {
+  const bopt_method method = solver->method;
+  job->fallbacks = 0;
+  job->keeps_working_set = method == BOPT_METHOD_ACTIVE_SET || method == BOPT_METHOD_SIMPLEX;
+  TRY(choose_method(solver, job, method, solver->executor, on_gpu));
+  if (job->layout.kind == QUICK_PASS)
+    job->fallback[job->fallbacks++] = sturdy_pass_after(job->layout);
+  if (job->layout.kind == SCALAR_PASS) {
+    struct job sturdy = *job;
+    const bool sparse = job->layout.kkt_form == BOPT_FORM_SPARSE;
+    TRY(choose_form(solver, &sturdy, BOPT_FORM_AUTO, sparse));
+    sturdy.layout.kind = STURDY_PASS;
+    sturdy.layout.method = BOPT_METHOD_IPM;
+    sturdy.layout.first_attempt = CAREFUL;
+    job->fallback[job->fallbacks++] = sturdy.layout;
+    if (sturdy.pattern.indices) job->pattern = sturdy.pattern;
+  }
+  if (method != BOPT_METHOD_ACTIVE_SET) add_active_set_pass(job);
+  if (!solver->max_iterations && job->max_iterations < INT32_MAX / 2) job->max_iterations *= 2;
+  return BOPT_OK;
+}
+
+void keep_to_drivers(job *job) {
+  if (job->layout.opening) {
+    set_opening(job, false);
+    job->fallback[0] = sturdy_pass_after(job->layout);
+  }
+  job->fallbacks = job->layout.kind == QUICK_PASS;
 }
 
 bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, bool on_gpu) {

@@ -11,6 +11,14 @@
 
 enum { THREADS_TO_FILL_A_GPU = 4096 };
 
+static layout *layout_of_pass(job *job, int pass) {
+  return pass ? job->fallback + pass - 1 : &job->layout;
+}
+
+static int64_t bytes_of(const layout *shape) {
+  return ((int64_t)shape->matrix_cells + shape->vector_cells) * (int64_t)sizeof(double);
+}
+
 /* Lanes win while what a group has in use stays near the cache, and while most lanes have a
  * problem. For the smallest problems they win even with one. */
 static bopt_executor best_cpu_executor(const job *job, int64_t count) {
@@ -26,7 +34,8 @@ static bopt_executor best_cpu_executor(const job *job, int64_t count) {
                                                             : BOPT_EXECUTOR_BLAS;
 }
 
-static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, bopt_plan *plan) {
+static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
+  bopt_plan *plan = &route->plan;
   if (plan->executor == BOPT_EXECUTOR_AUTO) {
     const bool reference = solver->device == BOPT_DEVICE_REFERENCE;
     plan->executor = reference ? BOPT_EXECUTOR_REFERENCE : best_cpu_executor(job, sweep_count);
@@ -36,14 +45,17 @@ static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, b
     return fail(solver, BOPT_ERROR_NO_DEVICE, "this processor cannot run the %s executor",
                 bopt_executor_name(plan->executor));
   }
-  if (!lay_out(&job->layout, &job->pattern, executor->panel_width)) {
-    return too_large(solver, job->qp.n, job->qp.m);
-  }
   plan->lanes = executor->lanes;
   plan->threads = thread_count(solver, (job->qp.count + executor->lanes - 1) / executor->lanes);
-  /* Whole pages, or one thread's prefetches would steal its neighbour's cache lines. */
-  const int64_t cells = (int64_t)job->layout.matrix_cells + job->layout.vector_cells;
-  plan->workspace_bytes = (cells * executor->lanes * (int64_t)sizeof(double) / 4096 + 2) * 4096;
+  for (int pass = 0; pass <= job->fallbacks; pass++) {
+    layout *shape = layout_of_pass(job, pass);
+    executor = find_method_executor(plan->executor, shape);
+    if (!lay_out(shape, &job->pattern, executor->panel_width))
+      return too_large(solver, job->qp.n, job->qp.m);
+    /* Whole pages, or one thread's prefetches would steal its neighbour's cache lines. */
+    route->offset[pass] = (size_t)plan->workspace_bytes;
+    plan->workspace_bytes += (bytes_of(shape) * executor->lanes / 4096 + 2) * 4096;
+  }
   return BOPT_OK;
 }
 
@@ -98,29 +110,30 @@ static bopt_error find_gpus(bopt_solver *solver, const job *job, int64_t sweep_c
 static bopt_error plan_gpu(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
   bopt_plan *plan = &route->plan;
   if (plan->executor == BOPT_EXECUTOR_AUTO) plan->executor = team_for(&job->layout, sweep_count);
-  if (plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY && job->layout.opening) set_opening(job, false);
+  const bool by_steps = plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY;
+  if (by_steps) keep_to_drivers(job);
   plan->method = job->layout.method;
-  const bool whole_panel =
-      plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY && job->layout.kkt_form != BOPT_FORM_SPARSE;
-  const int panel_width =
-      whole_panel ? job->layout.order : plan->executor == BOPT_EXECUTOR_CUDA_THREAD;
-  if (!lay_out(&job->layout, &job->pattern, panel_width))
-    return too_large(solver, job->qp.n, job->qp.m);
+  for (int pass = 0; pass <= job->fallbacks; pass++) {
+    layout *shape = layout_of_pass(job, pass);
+    const bool by_thread =
+        plan->executor == BOPT_EXECUTOR_CUDA_THREAD && shape->kind != SCALAR_PASS;
+    const bool whole_panel = by_steps && shape->kkt_form != BOPT_FORM_SPARSE;
+    if (!lay_out(shape, &job->pattern, whole_panel ? shape->order : by_thread))
+      return too_large(solver, job->qp.n, job->qp.m);
+    if (bytes_of(shape) > plan->workspace_bytes) plan->workspace_bytes = bytes_of(shape);
+  }
   plan->lanes = plan->threads = 1;
   if (plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY)
     route->gpus &= -route->gpus; /* it keeps the host busy */
   plan->gpus = __builtin_popcount(route->gpus);
-  plan->workspace_bytes =
-      ((int64_t)job->layout.matrix_cells + job->layout.vector_cells) * (int64_t)sizeof(double);
   return BOPT_OK;
 }
 
 bopt_error make_plan(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
   const bool on_gpu =
       wanted_device(solver) == BOPT_DEVICE_CUDA || job->qp.memory || job->result.memory;
-  TRY(is_nonlinear(&job->layout)
-          ? choose_nonlinear_method(solver, job, on_gpu)
-          : choose_method(solver, job, solver->method, solver->executor, on_gpu));
+  TRY(is_nonlinear(&job->layout) ? choose_nonlinear_method(solver, job, on_gpu)
+                                 : choose_passes(solver, job, on_gpu));
   const layout *shape = &job->layout;
 
   route->gpus = 0;
@@ -132,7 +145,7 @@ bopt_error make_plan(bopt_solver *solver, job *job, int64_t sweep_count, route *
   plan->kkt_order = shape->order;
   plan->method = shape->method;
   TRY(find_gpus(solver, job, sweep_count, route));
-  if (!route->gpus) return plan_cpu(solver, job, sweep_count, plan);
+  if (!route->gpus) return plan_cpu(solver, job, sweep_count, route);
   return plan_gpu(solver, job, sweep_count, route);
 }
 

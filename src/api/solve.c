@@ -28,8 +28,14 @@ bopt_error solve_job(bopt_solver *solver, job *job, int64_t sweep_count, watch *
   const bopt_plan plan = route.plan;
   const size_t thread_bytes = (size_t)plan.workspace_bytes;
   TRY(reserve(solver, &solver->workspace, plan.threads, thread_bytes));
-  solve_on_cpu(find_method_executor(plan.executor, &job->layout), job, plan.threads,
-               solver->workspace.data, thread_bytes, watch);
+  struct job jobs[MAX_PASSES];
+  cpu_pass passes[MAX_PASSES];
+  for (int k = 0; k <= job->fallbacks; k++) {
+    jobs[k] = job_of_pass(job, k);
+    passes[k] =
+        (cpu_pass){find_method_executor(plan.executor, &jobs[k].layout), jobs + k, route.offset[k]};
+  }
+  solve_on_cpu(passes, plan.threads, solver->workspace.data, thread_bytes, watch);
   if (atomic_load(&watch->out_of_memory))
     return fail(solver, BOPT_ERROR_MEMORY, "out of memory for a sparse basis");
   return BOPT_OK;

@@ -17,24 +17,21 @@ FN void multiply_rows(term_kind kind, int rows, matrix a, int first, reals v, re
   UNROLLED for (int r = 0; r < rows; r++) sum[r] = splat(0);
   const real *entry = a.data + first * a.row_step;
   for (int j = 0; j < a.columns; j++, entry += a.column_step) {
-    UNROLLED for (int r = 0; r < rows; r++) {
-      const real floor = kind == LOGARITHMS ? out[first + r] : splat(0);
-      sum[r] += term(kind, entry[r * a.row_step], v[j], floor);
-    }
+    UNROLLED for (int r = 0; r < rows; r++) { sum[r] += term(kind, entry[r * a.row_step], v[j]); }
   }
   UNROLLED for (int r = 0; r < rows; r++) out[first + r] = sum[r];
 }
 
 /* A lone sum would wait for each addition. */
 FN void multiply_row(term_kind kind, matrix a, int i, reals v, reals out) {
-  const real *row = a.data + i * a.row_step, floor = kind == LOGARITHMS ? out[i] : splat(0);
+  const real *row = a.data + i * a.row_step;
   real even = splat(0), odd = splat(0);
   int j = 0;
   for (; j + 1 < a.columns; j += 2) {
-    even += term(kind, row[j * a.column_step], v[j], floor);
-    odd += term(kind, row[(j + 1) * a.column_step], v[j + 1], floor);
+    even += term(kind, row[j * a.column_step], v[j]);
+    odd += term(kind, row[(j + 1) * a.column_step], v[j + 1]);
   }
-  if (j < a.columns) even += term(kind, row[j * a.column_step], v[j], floor);
+  if (j < a.columns) even += term(kind, row[j * a.column_step], v[j]);
   out[i] = even + odd;
 }
 
@@ -68,7 +65,7 @@ CALLED void multiply_otherwise(term_kind kind, const matrix *a, reals v, reals o
 FN void multiply(term_kind kind, matrix a, reals v, reals out) {
   if (kind == PLAIN && a.row_step == 1) {
     multiply_by_columns(a.data, a.rows, a.columns, a.column_step, v, out);
-  } else if (kind <= ABSOLUTE && a.column_step == 1) {
+  } else if (a.column_step == 1) {
     (kind == PLAIN ? multiply_by_rows : multiply_magnitudes)(a.data, a.rows, a.columns, a.row_step,
                                                              v, out);
   } else {

@@ -34,9 +34,16 @@ extern const algebra_functions lapack_algebra;
 const cpu_executor *find_method_executor(bopt_executor id, const layout *shape);
 bopt_executor widest_cpu_executor(void);
 
-/* workspace holds thread_bytes for each thread, aligned for the executor's lanes. */
-void solve_on_cpu(const cpu_executor *executor, const job *job, int threads, char *workspace,
-                  size_t thread_bytes, watch *watch);
+typedef struct {
+  const cpu_executor *executor;
+  const job *job;
+  size_t offset; /* of its part of a thread's workspace */
+} cpu_pass;
+
+/* Runs the first pass's job and its fallbacks. workspace holds thread_bytes for each thread,
+ * aligned for any lanes. */
+void solve_on_cpu(const cpu_pass *passes, int threads, char *workspace, size_t thread_bytes,
+                  watch *watch);
 
 /* scratch holds shape->scratch_size doubles for each thread. */
 void generate_on_cpu(const family_shape *shape, int64_t first, int64_t count, int threads,

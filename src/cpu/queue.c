@@ -7,12 +7,20 @@ typedef struct {
   atomic_int busy_threads;
   int64_t count;
   int64_t portion; /* problems claimed at a time */
-  int lanes;
+  const cpu_pass *passes;
+  int lanes;       /* of the first */
   int poll_period; /* iterations between looks at the clock */
   watch *watch;
   bopt_array ahead[2]; /* H and A */
   int64_t bytes_ahead; /* of each, at each iteration */
 } queue;
+
+/* The problems that wait for a pass to have a full group. */
+typedef struct {
+  int count;
+  int64_t index[2 * MAX_LANES];
+  double iterations[2 * MAX_LANES];
+} waiting_list;
 
 struct worker {
   queue *queue;
@@ -21,9 +29,10 @@ struct worker {
   int64_t finished;  /* and not yet told to the watch */
   int until_poll;
   const char *fetched[2], *fetch_end[2]; /* of the next group's H and A */
-  int deferred;
-  int64_t deferred_index[2 * MAX_LANES];
-  double deferred_iterations[2 * MAX_LANES];
+  char *workspace;
+  int pass;
+  bool draining; /* no more problems will come for this pass */
+  waiting_list waiting[MAX_PASSES];
 };
 
 static int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
@@ -57,24 +66,54 @@ static void fetch_ahead(worker *w) {
   }
 }
 
-bool next_group(worker *w, problem_group *next) {
-  const int lanes = w->queue->lanes;
+static void run_pass(worker *w, int pass, bool draining) {
+  const cpu_pass *own = w->queue->passes + pass;
+  const int outer = w->pass;
+  const bool was_draining = w->draining;
+  w->pass = pass;
+  w->draining = draining;
+  own->executor->work(own->job, w, w->workspace + own->offset);
+  w->pass = outer;
+  w->draining = was_draining;
+}
+
+static void take_fresh_problems(worker *w, problem_group *next) {
   if (w->next == w->end) claim_portion(w);
-  next->worker = w;
-  next->second_pass = w->deferred >= lanes || w->next == w->end;
-  next->size = (int)least(next->second_pass ? w->deferred : w->end - w->next, lanes);
-  if (next->size == 0) return false;
-  if (next->second_pass) w->deferred -= next->size;
-  for (int lane = 0; lane < lanes; lane++) {
-    const int member = lane < next->size ? lane : 0;
-    next->index[lane] =
-        next->second_pass ? w->deferred_index[w->deferred + member] : w->next + member;
-    next->iterations[lane] = next->second_pass ? w->deferred_iterations[w->deferred + member] : 0;
+  next->size = (int)least(w->end - w->next, w->queue->lanes);
+  for (int lane = 0; lane < next->size; lane++) {
+    next->index[lane] = w->next++;
+    next->iterations[lane] = 0;
   }
-  if (!next->second_pass) w->next += next->size;
-  w->finished += next->size;
   look_ahead(w);
-  return true;
+}
+
+static void take_waiting_problems(worker *w, int lanes, problem_group *next) {
+  waiting_list *list = w->waiting + w->pass;
+  next->size = list->count >= lanes ? lanes : w->draining ? list->count : 0;
+  list->count -= next->size;
+  for (int lane = 0; lane < next->size; lane++) {
+    next->index[lane] = list->index[list->count + lane];
+    next->iterations[lane] = list->iterations[list->count + lane];
+  }
+}
+
+bool next_group(worker *w, problem_group *next) {
+  const cpu_pass *own = w->queue->passes + w->pass;
+  if (w->pass < own->job->fallbacks && w->waiting[w->pass + 1].count >= own[1].executor->lanes)
+    run_pass(w, w->pass + 1, false);
+  const int lanes = own->executor->lanes;
+  if (w->pass == 0) {
+    take_fresh_problems(w, next);
+  } else {
+    take_waiting_problems(w, lanes, next);
+  }
+  for (int lane = next->size; next->size > 0 && lane < lanes; lane++) {
+    next->index[lane] = next->index[0];
+    next->iterations[lane] = next->iterations[0];
+  }
+  next->worker = w;
+  w->finished += next->size;
+  return next->size > 0;
 }
 
 bool next_problem(worker *w, int64_t *index) {
@@ -86,9 +125,9 @@ bool next_problem(worker *w, int64_t *index) {
 }
 
 void defer_problem(worker *w, int64_t index, double iterations) {
-  w->deferred_index[w->deferred] = index;
-  w->deferred_iterations[w->deferred] = iterations;
-  w->deferred++;
+  waiting_list *list = w->waiting + w->pass + 1;
+  list->index[list->count] = index;
+  list->iterations[list->count++] = iterations;
   w->finished--;
 }
 
@@ -102,14 +141,17 @@ int worker_stop(worker *w) {
   return watch_poll(watch, w->reports);
 }
 
-void solve_on_cpu(const cpu_executor *executor, const job *job, int threads, char *workspace,
-                  size_t thread_bytes, watch *watch) {
+void solve_on_cpu(const cpu_pass *passes, int threads, char *workspace, size_t thread_bytes,
+                  watch *watch) {
+  const cpu_executor *executor = passes->executor;
+  const job *job = passes->job;
   /* Tiny problems go in portions, or the threads would spend their time on the shared counter. */
   const int64_t cells = (int64_t)job->layout.matrix_cells + job->layout.vector_cells;
   const int64_t groups = job->qp.count / executor->lanes;
   const int64_t portion = 1 + least(20000 / cells, groups / (16 * (int64_t)threads));
   queue q = {.count = job->qp.count,
              .portion = portion * executor->lanes,
+             .passes = passes,
              .lanes = executor->lanes,
              .poll_period = (int)(1 + 20000 / cells),
              .watch = watch,
@@ -118,9 +160,13 @@ void solve_on_cpu(const cpu_executor *executor, const job *job, int threads, cha
 #pragma omp parallel num_threads(threads) if (threads > 1)
   {
     const int thread = omp_get_thread_num();
-    worker w = {.queue = &q, .reports = thread == 0};
+    worker w = {.queue = &q,
+                .reports = thread == 0,
+                .workspace = workspace + (size_t)thread * thread_bytes};
     atomic_fetch_add(&q.busy_threads, 1);
-    executor->work(job, &w, workspace + (size_t)thread * thread_bytes);
+    for (int pass = 0; pass <= job->fallbacks; pass++) {
+      if (pass == 0 || w.waiting[pass].count > 0) run_pass(&w, pass, true);
+    }
     atomic_fetch_add(&watch->finished, w.finished);
     atomic_fetch_sub(&q.busy_threads, 1);
     /* The caller may still want to cancel what the other threads have. */

@@ -34,7 +34,7 @@ static const cpu_executor *nonlinear_executor(bopt_executor id) {
 
 const cpu_executor *find_method_executor(bopt_executor id, const layout *shape) {
   if (is_nonlinear(shape)) return find_cpu_executor(id) ? nonlinear_executor(id) : NULL;
-  if (!is_scalar_method(shape->method)) return find_cpu_executor(id);
+  if (shape->kind != SCALAR_PASS) return find_cpu_executor(id);
   return id == BOPT_EXECUTOR_REFERENCE ? &reference_scalar_executor : &blas_scalar_executor;
 }
 

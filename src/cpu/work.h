@@ -13,7 +13,7 @@ FN void work_through_queue(task *t, worker *worker) {
     const double *spent[LANES];
     EACH_LANE(lane, LANES) spent[lane] = t->group.iterations + lane;
     t->answer.iterations = gather(spent, 0);
-    solve_group(t, t->group.second_pass);
+    solve_group(t, t->job->layout.kind == STURDY_PASS);
     EACH_LANE(lane, t->group.size) {
       if (lane_of(t->answer.status, lane) == UNDECIDED) {
         defer_problem(worker, t->group.index[lane], lane_of(t->answer.iterations, lane));

@@ -12,12 +12,10 @@ enum { HALF_WARP = WARP_SIZE / 2, STRIP_ROWS = 4, PANEL_COLUMNS = 8 };
 #define EACH_WARP(i, count)                                                                        \
   for (int i = TEAM_RANK / WARP_SIZE; i < (count); i += TEAM_SIZE / WARP_SIZE)
 
-FN real row_sum(term_kind kind, matrix a, int i, int first, int step, reals v, reals out) {
+FN real row_sum(term_kind kind, matrix a, int i, int first, int step, reals v) {
   const reals row = a.data + i * a.row_step;
-  const real floor = kind == LOGARITHMS ? out[i] : 0;
   real sum = 0;
-  for (int j = first; j < a.columns; j += step)
-    sum += term(kind, row[j * a.column_step], v[j], floor);
+  for (int j = first; j < a.columns; j += step) sum += term(kind, row[j * a.column_step], v[j]);
   return sum;
 }
 
@@ -25,12 +23,11 @@ FN real row_sum(term_kind kind, matrix a, int i, int first, int step, reals v, r
 FN void sum_rows(term_kind kind, matrix a, reals v, reals out) {
   if (a.column_step == 1 && a.columns >= 2 * WARP_SIZE) {
     EACH_WARP(i, a.rows) {
-      const real sum = warp_sum(row_sum(kind, a, i, LANE, WARP_SIZE, v, out));
-      __syncwarp();
+      const real sum = warp_sum(row_sum(kind, a, i, LANE, WARP_SIZE, v));
       if (LANE == 0) out[i] = sum;
     }
   } else {
-    EACH(i, a.rows) out[i] = row_sum(kind, a, i, 0, 1, v, out);
+    EACH(i, a.rows) out[i] = row_sum(kind, a, i, 0, 1, v);
   }
   team_sync();
 }

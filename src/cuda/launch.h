@@ -26,10 +26,10 @@ typedef struct {
   int64_t count;
 } problem_group;
 
-/* The counters of one chunk of problems. They start at zero. */
+/* The counters of one chunk of problems, for each pass. They start at zero. */
 typedef struct {
-  unsigned taken[2]; /* in each pass */
-  unsigned retries;
+  unsigned taken[MAX_PASSES];
+  unsigned left[MAX_PASSES]; /* without a verdict */
 } chunk_queue;
 
 typedef struct {
@@ -46,7 +46,7 @@ typedef struct {
   struct job job; /* of one chunk, with device pointers */
   placement matrices, vectors;
   chunk_queue *queue;
-  retry *retries;
+  retry *retries;           /* for each pass but the last, room for all problems */
   const volatile int *stop; /* NULL if nothing can stop the solve */
 } solve_launch;
 
@@ -100,13 +100,14 @@ typedef struct {
   struct job job;
 } algebra_launch;
 
+/* Of one kind of team: the quick pass with and without a tableau method, and the sturdy one. */
 typedef struct {
-  const void *pass[2]; /* the second may be NULL */
+  const void *opening, *quick, *sturdy;
 } fused_kernels;
 
-/* Without an opening, and with one. */
-extern const fused_kernels thread_kernels[2], warp_kernels[2], block_kernels[2];
-extern const fused_kernels warp_scalar_kernels, thread_nonlinear_kernels, warp_nonlinear_kernels;
+extern const fused_kernels thread_kernels, warp_kernels, block_kernels;
+extern const void *const warp_scalar_kernel, *const thread_nonlinear_kernel,
+                                                 *const warp_nonlinear_kernel;
 extern const void *const draw_kernel, *const step_kernel, *const algebra_kernel,
                                                               *const scenario_kernel;
 

@@ -2,26 +2,27 @@
 
 enum { DRAW_BLOCKS_PER_MULTIPROCESSOR = 4 };
 
-static const fused_kernels *kernels_for(bopt_executor executor, const layout *shape) {
+static const void *kernel_for(bopt_executor executor, const layout *shape) {
   const bool thread = executor == BOPT_EXECUTOR_CUDA_THREAD;
-  if (is_nonlinear(shape)) return thread ? &thread_nonlinear_kernels : &warp_nonlinear_kernels;
-  if (is_scalar_method(shape->method)) return &warp_scalar_kernels;
-  const bool warp = executor == BOPT_EXECUTOR_CUDA_WARP, opens = shape->opening != NO_OPENING;
-  return &(thread ? thread_kernels : warp ? warp_kernels : block_kernels)[opens];
+  if (is_nonlinear(shape)) return thread ? thread_nonlinear_kernel : warp_nonlinear_kernel;
+  if (shape->kind == SCALAR_PASS) return warp_scalar_kernel;
+  const bool warp = executor == BOPT_EXECUTOR_CUDA_WARP;
+  const fused_kernels *kernels = thread ? &thread_kernels : warp ? &warp_kernels : &block_kernels;
+  if (shape->kind == STURDY_PASS) return kernels->sturdy;
+  return shape->opening ? kernels->opening : kernels->quick;
 }
 
 bopt_error map_problems(gpu_pool *pool, const gpu *device, bopt_executor executor,
                         const layout *shape, mapping *map) {
+  if (shape->kind == SCALAR_PASS) executor = BOPT_EXECUTOR_CUDA_WARP;
   *map = place_problems(executor, shape, device->info.shared_bytes);
-  map->kernels = kernels_for(executor, shape);
+  map->kernel = kernel_for(executor, shape);
   /* The limit belongs to the kernel, not to this solver, so every solver sets the same one. */
-  for (int pass = 0; pass < 2 && map->kernels->pass[pass]; pass++) {
-    CUDA(cudaFuncSetAttribute(map->kernels->pass[pass], cudaFuncAttributeMaxDynamicSharedMemorySize,
-                              device->info.shared_bytes));
-  }
+  CUDA(cudaFuncSetAttribute(map->kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
+                            device->info.shared_bytes));
   int resident = 0;
-  CUDA(cudaOccupancyMaxActiveBlocksPerMultiprocessor(&resident, map->kernels->pass[0],
-                                                     map->block_size, (size_t)map->shared_bytes));
+  CUDA(cudaOccupancyMaxActiveBlocksPerMultiprocessor(&resident, map->kernel, map->block_size,
+                                                     (size_t)map->shared_bytes));
   map->blocks = most_of(resident, 1) * device->info.multiprocessors;
   return BOPT_OK;
 }
@@ -33,8 +34,8 @@ bopt_error launch_kernel(gpu_pool *pool, const void *kernel, int64_t blocks, int
   return BOPT_OK;
 }
 
-bopt_error launch_solve(gpu_pool *pool, const mapping *map, solve_launch launch, char *workspace,
-                        cudaStream_t stream) {
+static bopt_error launch_pass(gpu_pool *pool, const mapping *map, solve_launch launch,
+                              char *workspace, cudaStream_t stream) {
   const layout *shape = &launch.job.layout;
   const int64_t blocks = least_of(map->blocks, divide_up(launch.job.qp.count, map->teams_in_block));
   double *global = (double *)workspace;
@@ -43,10 +44,17 @@ bopt_error launch_solve(gpu_pool *pool, const mapping *map, solve_launch launch,
   launch.matrices = (placement){map->shared_matrices ? NULL : global, REDUCTION_CELLS};
   if (map->shared_matrices)
     launch.matrices.shared_offset += map->teams_in_block * shape->vector_cells;
+  return launch_kernel(pool, map->kernel, blocks, map->block_size, map->shared_bytes, &launch,
+                       stream);
+}
+
+bopt_error launch_solve(gpu_pool *pool, const mapping *maps, solve_launch launch, char *workspace,
+                        cudaStream_t stream) {
+  const job first = launch.job;
   CUDA(cudaMemsetAsync(launch.queue, 0, sizeof *launch.queue, stream));
-  for (int pass = 0; pass < 2 && map->kernels->pass[pass]; pass++) {
-    TRY(launch_kernel(pool, map->kernels->pass[pass], blocks, map->block_size, map->shared_bytes,
-                      &launch, stream));
+  for (int pass = 0; pass <= first.fallbacks; pass++) {
+    launch.job = job_of_pass(&first, pass);
+    TRY(launch_pass(pool, maps + pass, launch, workspace, stream));
   }
   return BOPT_OK;
 }

@@ -6,7 +6,7 @@
 enum { WARPS_IN_BLOCK = 4 };
 
 typedef struct {
-  const fused_kernels *kernels;
+  const void *kernel;
   int block_size, teams_in_block;
   bool shared_matrices, shared_vectors;
   int shared_bytes;     /* for each block */
@@ -14,10 +14,10 @@ typedef struct {
   int64_t blocks;       /* that the GPU runs at once */
 } mapping;
 
-/* All but the kernels and the number of blocks. shared_limit is in bytes, for a block. */
+/* All but the kernel and the number of blocks. shared_limit is in bytes, for a block. */
 mapping place_problems(bopt_executor executor, const layout *shape, int shared_limit);
 
-/* Also prepares the kernels on the current device. */
+/* Also prepares the kernel on the current device. */
 bopt_error map_problems(gpu_pool *pool, const gpu *device, bopt_executor executor,
                         const layout *shape, mapping *map);
 
@@ -28,8 +28,9 @@ static inline int step_block_size(int rows) {
 bopt_error launch_kernel(gpu_pool *pool, const void *kernel, int64_t blocks, int block_size,
                          int shared_bytes, void *argument, cudaStream_t stream);
 
-/* Enqueues the passes over a chunk. workspace has global_bytes for each block. */
-bopt_error launch_solve(gpu_pool *pool, const mapping *map, solve_launch launch, char *workspace,
+/* Enqueues the passes over a chunk, each with its own mapping. workspace has global_bytes for each
+ * block of any of them. */
+bopt_error launch_solve(gpu_pool *pool, const mapping *maps, solve_launch launch, char *workspace,
                         cudaStream_t stream);
 
 /* The scratch that would keep the GPU busy drawing, within a budget unless a block needs more. */

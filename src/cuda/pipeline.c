@@ -11,7 +11,7 @@ enum { USUAL_CHUNK_BYTES = 32 << 20, MOST_CHUNK_BYTES = 256 << 20, STOP_FLAG_BYT
 typedef struct {
   int index;
   gpu *device;
-  mapping map;
+  mapping maps[MAX_PASSES];
   int slot_count;
   int64_t chunk_size, budget;
   struct {
@@ -37,7 +37,7 @@ static cudaStream_t stream_of(const gpu_pool *pool, const pipeline *p, const slo
 static bopt_error size_chunks(gpu_pool *pool, const pipeline *p, share *s, int64_t *workspace) {
   const staging *staged = &p->staging;
   const int64_t count = divide_up(staged->job->qp.count, p->share_count);
-  const int64_t each = staged->input_bytes + staged->output_bytes + (int64_t)sizeof(retry);
+  const int64_t each = staged->input_bytes + staged->output_bytes + retry_bytes(staged) + 1;
   const int64_t fixed = offsets_in_chunk(staged, 1).end;
   int64_t budget = 0;
   TRY(gpu_budget(pool, s->device, &budget));
@@ -45,7 +45,10 @@ static bopt_error size_chunks(gpu_pool *pool, const pipeline *p, share *s, int64
   budget -= STOP_FLAG_BYTES + staged->shared_bytes;
   const int64_t least_scratch =
       staged->family ? draw_scratch_bytes(s->device, &staged->family->shape, 1, 0) : 0;
-  const int64_t least_workspace = most_of(s->map.global_bytes, least_scratch);
+  mapping *const maps_end = s->maps + staged->job->fallbacks + 1;
+  int64_t least_workspace = least_scratch;
+  for (const mapping *map = s->maps; map < maps_end; map++)
+    least_workspace = most_of(least_workspace, map->global_bytes);
   const int64_t least_slot = fixed + each + least_workspace;
   if (budget < least_slot) {
     return gpu_fail(pool, BOPT_ERROR_MEMORY, "out of memory: one problem needs %lld KiB on GPU %d",
@@ -55,17 +58,19 @@ static bopt_error size_chunks(gpu_pool *pool, const pipeline *p, share *s, int64
   s->slot_count =
       staged->home >= 0 || by_steps ? 1 : (int)least_of(SLOT_COUNT, budget / least_slot);
   const int64_t spare = budget / s->slot_count - least_slot;
-  if (s->map.global_bytes) {
-    s->map.blocks = least_of(s->map.blocks, 1 + spare / 2 / s->map.global_bytes);
+  for (mapping *map = s->maps; map < maps_end; map++) {
+    if (map->global_bytes) map->blocks = least_of(map->blocks, 1 + spare / 2 / map->global_bytes);
   }
-  const int64_t teams = s->map.blocks * s->map.teams_in_block;
+  const int64_t teams = s->maps->blocks * s->maps->teams_in_block;
   const int64_t wanted = least_of(divide_up(count, s->slot_count), USUAL_CHUNK_BYTES / each);
   s->chunk_size = least_of(least_of(most_of(wanted, teams), count), 1 + spare / 2 / each);
   s->chunk_size = least_of(s->chunk_size, by_steps ? teams : INT32_MAX);
   s->chunk_size = least_of(s->chunk_size, 1 + MOST_CHUNK_BYTES / each);
   s->slot_count = (int)least_of(s->slot_count, divide_up(count, s->chunk_size));
-  s->map.blocks = least_of(s->map.blocks, divide_up(s->chunk_size, s->map.teams_in_block));
-  *workspace = s->map.blocks * s->map.global_bytes;
+  for (mapping *map = s->maps; map < maps_end; map++) {
+    map->blocks = least_of(map->blocks, divide_up(s->chunk_size, map->teams_in_block));
+    *workspace = most_of(*workspace, map->blocks * map->global_bytes);
+  }
   if (staged->family) {
     *workspace = most_of(*workspace, draw_scratch_bytes(s->device, &staged->family->shape,
                                                         s->chunk_size, spare / 2));
@@ -87,12 +92,15 @@ static bopt_error open_share(gpu_pool *pool, const pipeline *p, share *s) {
   gpu *device = s->device;
   int64_t workspace = 0;
   CUDA(cudaSetDevice(s->index));
-  if (p->executor == BOPT_EXECUTOR_CUDA_LIBRARY) {
-    s->map = (mapping){.teams_in_block = 1,
-                       .blocks = MAX_GPU_BATCH,
-                       .global_bytes = step_workspace_bytes(&staged->job->layout)};
-  } else {
-    TRY(map_problems(pool, device, p->executor, &staged->job->layout, &s->map));
+  for (int pass = 0; pass <= staged->job->fallbacks; pass++) {
+    const layout shape = job_of_pass(staged->job, pass).layout;
+    if (p->executor == BOPT_EXECUTOR_CUDA_LIBRARY) {
+      s->maps[pass] = (mapping){.teams_in_block = 1,
+                                .blocks = MAX_GPU_BATCH,
+                                .global_bytes = step_workspace_bytes(staged->job)};
+    } else {
+      TRY(map_problems(pool, device, p->executor, &shape, s->maps + pass));
+    }
   }
   TRY(size_chunks(pool, p, s, &workspace));
   const chunk_offsets at = offsets_in_chunk(staged, s->chunk_size);
@@ -157,7 +165,7 @@ static bopt_error start_chunk(gpu_pool *pool, const pipeline *p, const share *s,
     device->libraries->stream = stream;
     TRY(solve_by_steps(device->libraries, &launch, slot->workspace.data, p->watch));
   } else {
-    TRY(launch_solve(pool, &s->map, launch, slot->workspace.data, stream));
+    TRY(launch_solve(pool, s->maps, launch, slot->workspace.data, stream));
   }
   if (at.inputs) {
     CUDA(cudaMemcpyAsync(slot->pinned.data, arrays, (size_t)at.inputs, cudaMemcpyDeviceToHost,

@@ -77,8 +77,8 @@ chunk_offsets offsets_in_chunk(const staging *s, int64_t count) {
   output_list unused;
   chunk_offsets at = {.inputs = place_outputs(s, 0, count, NULL, &unused)};
   at.queue = at.inputs + count * s->input_bytes;
-  at.retries = at.queue + 16;
-  at.end = at.retries + count * (int64_t)sizeof(retry);
+  at.retries = at.queue + (int64_t)sizeof(chunk_queue);
+  at.end = at.retries + count * retry_bytes(s);
   return at;
 }
 

@@ -31,3 +31,8 @@ job chunk_job(const staging *s, int64_t first, int64_t count, char *shared, char
 /* Between the caller's arrays and the pinned copy of a chunk's buffer. */
 void pack_inputs(const staging *s, int64_t first, int64_t count, char *pinned);
 void unpack_outputs(const staging *s, int64_t first, int64_t count, char *pinned);
+
+/* Of one problem, in the lists that a pass leaves to the next. */
+static inline int64_t retry_bytes(const staging *s) {
+  return s->job->fallbacks * (int64_t)sizeof(retry);
+}

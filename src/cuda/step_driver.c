@@ -167,10 +167,13 @@ void deliver_integer(const problem_group *g, int32_t *to, real value);
 
 #include "algo/solve.h"
 
-int64_t step_workspace_bytes(const layout *shape) {
-  const int64_t bytes =
-      ((int64_t)shape->matrix_cells + shape->vector_cells) * (int64_t)sizeof(double) +
-      (int64_t)sizeof(task);
+int64_t step_workspace_bytes(const job *job) {
+  int64_t cells = 0;
+  for (int pass = 0; pass <= job->fallbacks; pass++) {
+    const layout shape = job_of_pass(job, pass).layout;
+    cells = most_of(cells, (int64_t)shape.matrix_cells + shape.vector_cells);
+  }
+  const int64_t bytes = cells * (int64_t)sizeof(double) + (int64_t)sizeof(task);
   return divide_up(bytes, 256) * 256;
 }
 
@@ -179,19 +182,19 @@ bopt_error solve_by_steps(library_session *session, const solve_launch *launch, 
   chunk c = {session,
              {.job = launch->job,
               .workspace = (double *)workspace,
-              .stride = step_workspace_bytes(&launch->job.layout) / (int64_t)sizeof(double),
+              .stride = step_workspace_bytes(&launch->job) / (int64_t)sizeof(double),
               .answer = (int *)launch->queue},
              watch};
-  task t = {.job = &c.launch.job,
-            .matrices = c.launch.workspace,
-            .vectors = c.launch.workspace + launch->job.layout.matrix_cells};
   chunk *const outer = current; /* a progress callback may use another solver */
   current = &c;
   session->error = BOPT_OK;
   session->algebra = (batch_algebra){&cuda_algebra, (int)launch->job.qp.count, NULL};
-  for (int second_pass = 0; second_pass < 2 && ANY_AFTER(begin_pass, &t, second_pass);
-       second_pass++) {
-    solve_group(&t, second_pass);
+  for (int pass = 0; pass <= launch->job.fallbacks; pass++) {
+    c.launch.job = job_of_pass(&launch->job, pass);
+    task t = {.job = &c.launch.job,
+              .matrices = c.launch.workspace,
+              .vectors = c.launch.workspace + c.launch.job.layout.matrix_cells};
+    if (ANY_AFTER(begin_pass, &t, pass)) solve_group(&t, t.job->layout.kind == STURDY_PASS);
   }
   current = outer;
   return session->error;

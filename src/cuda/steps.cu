@@ -8,9 +8,9 @@
 
 #include "algo/solve.h"
 
-/* The second pass leaves alone what the first has decided. */
-FN mask begin_pass(task *t, bool second_pass) {
-  t->group.retired = second_pass && !undecided(t);
+/* A pass leaves alone what an earlier one has decided. */
+FN mask begin_pass(task *t, int pass) {
+  t->group.retired = pass > 0 && !undecided(t);
   return !t->group.retired;
 }
 
@@ -30,7 +30,7 @@ extern "C" __global__ void __launch_bounds__(MAX_BLOCK_SIZE, 1)
     bopt_step(const __grid_constant__ step_launch launch) {
   const layout *shape = &launch.job.layout;
   double *workspace = launch.workspace + blockIdx.x * launch.stride;
-  task *kept = (task *)(workspace + shape->matrix_cells + shape->vector_cells);
+  task *kept = (task *)(workspace + launch.stride) - 1;
   task t = {};
   if (launch.step != STEP_begin_pass || launch.argument) t = *kept;
   if (t.group.retired) return;

@@ -11,6 +11,6 @@ SOLVE_KERNEL(bopt_thread_opening_pass) { solve_chunk(launch, false, true); }
 SOLVE_KERNEL(bopt_thread_first_pass) { solve_chunk(launch, false); }
 SOLVE_KERNEL(bopt_thread_second_pass) { solve_chunk(launch, true); }
 
-const fused_kernels thread_kernels[2] = {
-    {{(const void *)bopt_thread_first_pass, (const void *)bopt_thread_second_pass}},
-    {{(const void *)bopt_thread_opening_pass, (const void *)bopt_thread_second_pass}}};
+const fused_kernels thread_kernels = {(const void *)bopt_thread_opening_pass,
+                                      (const void *)bopt_thread_first_pass,
+                                      (const void *)bopt_thread_second_pass};

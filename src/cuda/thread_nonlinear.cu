@@ -9,4 +9,4 @@
 
 SOLVE_KERNEL(bopt_thread_nonlinear) { solve_nonlinear_chunk(launch); }
 
-const fused_kernels thread_nonlinear_kernels = {{(const void *)bopt_thread_nonlinear, nullptr}};
+const void *const thread_nonlinear_kernel = (const void *)bopt_thread_nonlinear;

@@ -12,6 +12,6 @@ SOLVE_KERNEL(bopt_warp_opening_pass) { solve_chunk(launch, false, true); }
 SOLVE_KERNEL(bopt_warp_first_pass) { solve_chunk(launch, false); }
 SOLVE_KERNEL(bopt_warp_second_pass) { solve_chunk(launch, true); }
 
-const fused_kernels warp_kernels[2] = {
-    {{(const void *)bopt_warp_first_pass, (const void *)bopt_warp_second_pass}},
-    {{(const void *)bopt_warp_opening_pass, (const void *)bopt_warp_second_pass}}};
+const fused_kernels warp_kernels = {(const void *)bopt_warp_opening_pass,
+                                    (const void *)bopt_warp_first_pass,
+                                    (const void *)bopt_warp_second_pass};

@@ -9,4 +9,4 @@
 
 SOLVE_KERNEL(bopt_warp_nonlinear) { solve_nonlinear_chunk(launch); }
 
-const fused_kernels warp_nonlinear_kernels = {{(const void *)bopt_warp_nonlinear, nullptr}};
+const void *const warp_nonlinear_kernel = (const void *)bopt_warp_nonlinear;

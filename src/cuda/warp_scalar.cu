@@ -12,4 +12,4 @@
 
 SOLVE_KERNEL(bopt_warp_scalar_methods) { solve_chunk(launch, false); }
 
-const fused_kernels warp_scalar_kernels = {{(const void *)bopt_warp_scalar_methods, nullptr}};
+const void *const warp_scalar_kernel = (const void *)bopt_warp_scalar_methods;

@@ -112,7 +112,7 @@ static bopt_error follow(bopt_solver *solver, const stretch *s, bopt_qp *qp, anc
   const int64_t used = (int64_t)shape->matrix_cells + shape->vector_cells;
   TRY(reserve(solver, &solver->workspace, used + (int64_t)(n + m) * (n + m + 3), sizeof(double)));
   path.inverse_cells = (double *)solver->workspace.data + used;
-  solve_on_cpu(&path_executor, &path.job, 1, solver->workspace.data, 0, s->watch);
+  solve_on_cpu(&(cpu_pass){&path_executor, &path.job, 0}, 1, solver->workspace.data, 0, s->watch);
   qp->start_x = bopt_each(guesses.x, n);
   qp->start_z = bopt_each(guesses.z, n);
   qp->start_y = m ? bopt_each(guesses.y, m) : bopt_shared(NULL);

@@ -13,26 +13,27 @@ int below(rng *r, int end) { return (int)(uniform(r) * end); }
 static double signed_unit(rng *r) { return 2 * uniform(r) - 1; }
 static double positive(rng *r) { return 0.1 + uniform(r); }
 
-static double dot(const double *a, const double *b, int n) {
+double inner_product(const double *a, const double *b, int n) {
   double sum = 0;
   for (int j = 0; j < n; j++) sum += a[j] * b[j];
   return sum;
 }
 
-static double *row(member p, int i) { return p.A + (size_t)i * p.n; }
+double *row_of(member p, int i) { return p.A + (size_t)i * p.n; }
 
-static double value_of(member p, int k, const double *x) {
-  return k < p.n ? x[k] : dot(row(p, k - p.n), x, p.n);
+double value_of(member p, int k, const double *x) {
+  return k < p.n ? x[k] : inner_product(row_of(p, k - p.n), x, p.n);
 }
 
-/* v += weight * the gradient of constraint k. */
-static void add_normal(member p, int k, double weight, double *v) {
+void add_normal(member p, int k, double weight, double *v) {
   if (k < p.n) v[k] += weight;
-  for (int j = 0; j < p.n && k >= p.n; j++) v[j] += weight * row(p, k - p.n)[j];
+  for (int j = 0; j < p.n && k >= p.n; j++) v[j] += weight * row_of(p, k - p.n)[j];
 }
 
 /* Entry 0 of the ray is 1, so this makes v orthogonal to it. */
-static void flatten(double *v, const double *ray, int n) { v[0] = -dot(v + 1, ray + 1, n - 1); }
+static void flatten(double *v, const double *ray, int n) {
+  v[0] = -inner_product(v + 1, ray + 1, n - 1);
+}
 
 static void draw_hessian(member p, traits t, rng *r, const double *ray) {
   const int n = p.n;
@@ -54,9 +55,9 @@ static void draw_rows(member p, traits t, rng *r, const double *ray) {
     const int twin = t.degenerate && i > 0 && below(r, 5) == 0 ? below(r, i) : -1;
     for (int j = 0; j < p.n; j++) {
       const double fresh = t.sparse && below(r, p.n) > 2 ? 0 : signed_unit(r);
-      row(p, i)[j] = twin >= 0 ? -2 * row(p, twin)[j] : fresh;
+      row_of(p, i)[j] = twin >= 0 ? -2 * row_of(p, twin)[j] : fresh;
     }
-    if (ray && below(r, 2)) flatten(row(p, i), ray, p.n);
+    if (ray && below(r, 2)) flatten(row_of(p, i), ray, p.n);
   }
 }
 
@@ -78,10 +79,10 @@ static double draw_limits(member p, int k, traits t, rng *r, const double *x) {
 /* Makes the last row ask for less than the active limits before it imply. */
 static void contradict(member p, rng *r, const double *x, const double *multiplier) {
   const int last = p.n + p.m - 1;
-  double *a = row(p, p.m - 1);
+  double *a = row_of(p, p.m - 1);
   for (int j = 0; j < p.n; j++) a[j] = 0;
   for (int k = 0; k < last; k++) add_normal(p, k, below(r, 2) * multiplier[k], a);
-  p.upper[last] = dot(a, x, p.n) - pow(10, -3 * uniform(r));
+  p.upper[last] = inner_product(a, x, p.n) - pow(10, -3 * uniform(r));
   p.lower[last] = below(r, 2) ? p.upper[last] : -INFINITY;
 }
 
@@ -111,7 +112,8 @@ double plant(member p, traits t, rng *r, double *x) {
   }
   double quadratic = 0;
   for (int j = 0; j < n && p.H; j++) {
-    const double hx = p.form == DIAGONAL_H ? p.H[j] * x[j] : dot(p.H + (size_t)j * n, x, n);
+    const double hx =
+        p.form == DIAGONAL_H ? p.H[j] * x[j] : inner_product(p.H + (size_t)j * n, x, n);
     p.g[j] -= hx;
     quadratic += hx * x[j];
   }
@@ -119,7 +121,7 @@ double plant(member p, traits t, rng *r, double *x) {
   if (ray) open_up(p, r, ray);
   free(multiplier);
   free(ray);
-  return quadratic / 2 + dot(p.g, x, n);
+  return quadratic / 2 + inner_product(p.g, x, n);
 }
 
 static double factor(double decades, rng *r) { return pow(10, decades * signed_unit(r)); }
@@ -127,7 +129,7 @@ static double factor(double decades, rng *r) { return pow(10, decades * signed_u
 void scale_rows(member p, double decades, rng *r) {
   for (int i = 0; i < p.m; i++) {
     const double f = factor(decades, r);
-    for (int j = 0; j < p.n; j++) row(p, i)[j] *= f;
+    for (int j = 0; j < p.n; j++) row_of(p, i)[j] *= f;
     p.row_lower[i] *= f;
     p.row_upper[i] *= f;
   }
@@ -141,7 +143,7 @@ void scale_variables(member p, double decades, rng *r, double *x) {
       p.H[i * p.n + j] *= f;
       p.H[j * p.n + i] *= f;
     }
-    for (int i = 0; i < p.m; i++) row(p, i)[j] *= f;
+    for (int i = 0; i < p.m; i++) row_of(p, i)[j] *= f;
     p.g[j] *= f;
     p.lower[j] /= f;
     p.upper[j] /= f;

@@ -10,6 +10,13 @@ typedef struct {
 double uniform(rng *r);     /* on [0, 1) */
 int below(rng *r, int end); /* from 0 to end - 1 */
 
+double inner_product(const double *a, const double *b, int n);
+double *row_of(member p, int i);
+/* Constraint k is a variable below n, and a row from there on. */
+double value_of(member p, int k, const double *x);
+/* v += weight * the gradient of constraint k. */
+void add_normal(member p, int k, double weight, double *v);
+
 typedef struct {
   bopt_status status; /* optimal, infeasible or unbounded */
   bool singular;      /* H has a random rank */

@@ -95,33 +95,98 @@ double kkt_error(const bopt_qp *qp, const bopt_result *out, int64_t i) {
   return (double)worst(error, worst(infeasibility(qp, i, x), dual / (1 + dual_size)));
 }
 
-bool proves_infeasible(const bopt_qp *qp, const bopt_result *out, int64_t i) {
+static total dual_residual(const bopt_qp *qp, const bopt_result *out, int64_t i, int j) {
+  total r = hessian_row(qp, i, j, out->x + i * qp->n);
+  const total aty = column(qp, i, j, out->y + i * qp->m);
+  r.sum -= aty.sum;
+  r.size += aty.size;
+  add(&r, entry(qp->g, i, j, 0));
+  add(&r, -out->z[i * qp->n + j]);
+  return r;
+}
+
+bool meets_the_rule(const bopt_qp *qp, const bopt_result *out, int64_t i, double tolerance) {
+  const wide rounding = 1.5e-15L; /* the solver's allowance, and the error of its own sums */
+  const double *x = out->x + i * qp->n;
+  wide largest = 0, gradient = 0, objective = 0, gap = 0;
   for (int k = 0; k < qp->n + qp->m; k++) {
-    if (lower_of(qp, i, k) > upper_of(qp, i, k)) return true;
+    largest = worst(largest, fabsl(constraint(qp, i, k, x).sum));
+    if (k >= qp->n) continue;
+    const wide hx = hessian_row(qp, i, k, x).sum, g = entry(qp->g, i, k, 0);
+    gradient = worst(gradient, worst(fabsl(hx), fabsl(g)));
+    objective += (hx / 2 + g) * x[k];
   }
+  for (int k = 0; k < qp->n + qp->m; k++) {
+    const total v = constraint(qp, i, k, x);
+    const wide low = lower_of(qp, i, k), high = upper_of(qp, i, k);
+    const wide size = fminl(1 + largest, 10 + 10 * fabsl(v.sum));
+    if (!(worst(low - v.sum, v.sum - high) <= tolerance * size + rounding * v.size)) return false;
+    const wide w = k < qp->n ? out->z[i * qp->n + k] : out->y[i * qp->m + k - qp->n];
+    if (w != 0) gap += fabsl(w) * worst(fabsl(v.sum - (w > 0 ? low : high)) - rounding * v.size, 0);
+    if (k >= qp->n) continue;
+    const total r = dual_residual(qp, out, i, k);
+    const wide excess = worst(fabsl(r.sum) - rounding * r.size, 0);
+    if (!(excess <= tolerance * (1 + gradient))) return false;
+    gap += fabs(x[k]) * excess;
+  }
+  return gap <= tolerance * (1 + fabsl(objective));
+}
+
+static wide noise_in(bopt_array matrix, int64_t i, int64_t entries) {
+  wide largest = 0;
+  for (int64_t e = 0; e < entries; e++) largest = worst(largest, fabsl(entry(matrix, i, e, 0)));
+  return 1e-14L * largest;
+}
+
+static wide sum_of_magnitudes(const double *v, int count) {
+  total t = {0, 0};
+  for (int j = 0; j < count; j++) add(&t, v[j]);
+  return t.size;
+}
+
+static bool is_farkas(const bopt_qp *qp, const bopt_result *out, int64_t i, wide noise) {
+  for (int k = 0; k < qp->n + qp->m; k++) {
+    if (lower_of(qp, i, k) > upper_of(qp, i, k) + noise) return true;
+  }
+  noise *= qp->n * sum_of_magnitudes(out->y + i * qp->m, qp->m);
   for (int j = 0; j < qp->n; j++) {
     total t = column(qp, i, j, out->y + i * qp->m);
     add(&t, out->z[i * qp->n + j]);
-    if (!(fabsl(t.sum) <= certificate_tolerance * t.size)) return false;
+    if (!(fabsl(t.sum) <= certificate_tolerance * t.size + noise)) return false;
   }
   const total t = support(qp, out, i);
-  return t.sum > 1e-11L * t.size;
+  return t.sum > 1e-12L * t.size;
 }
 
-bool proves_unbounded(const bopt_qp *qp, const bopt_result *out, int64_t i) {
+static bool is_ray(const bopt_qp *qp, const bopt_result *out, int64_t i, wide in_a, wide in_h) {
   const double *ray = out->ray + i * qp->n;
+  const wide length = sum_of_magnitudes(ray, qp->n);
   for (int k = 0; k < qp->n + qp->m; k++) {
     const total change = constraint(qp, i, k, ray);
-    const wide allowed = certificate_tolerance * change.size;
+    const wide allowed = certificate_tolerance * change.size + (k < qp->n ? 0 : in_a * length);
     if (isfinite(lower_of(qp, i, k)) && !(change.sum >= -allowed)) return false;
     if (isfinite(upper_of(qp, i, k)) && !(change.sum <= allowed)) return false;
   }
   for (int j = 0; j < qp->n; j++) {
     const total curve = hessian_row(qp, i, j, ray);
-    if (!(fabsl(curve.sum) <= certificate_tolerance * curve.size)) return false;
+    if (!(fabsl(curve.sum) <= certificate_tolerance * curve.size + in_h * length)) return false;
   }
   const total slope = dot(qp->g, i, 0, 1, ray, qp->n);
   return slope.sum < -1e-11L * slope.size && infeasibility(qp, i, out->x + i * qp->n) <= 1e-7L;
+}
+
+bool proves_but_for_noise(const bopt_qp *qp, const bopt_result *out, int64_t i) {
+  const wide in_a = noise_in(qp->A, i, (int64_t)qp->m * qp->n);
+  if (out->status[i] == BOPT_INFEASIBLE) return is_farkas(qp, out, i, in_a);
+  return is_ray(qp, out, i, in_a, noise_in(qp->H, i, (int64_t)qp->n * qp->n));
+}
+
+bool proves_infeasible(const bopt_qp *qp, const bopt_result *out, int64_t i) {
+  return is_farkas(qp, out, i, 0);
+}
+
+bool proves_unbounded(const bopt_qp *qp, const bopt_result *out, int64_t i) {
+  return is_ray(qp, out, i, 0, 0);
 }
 
 void expect_near(const double *actual, const double *expected, int count, double tolerance) {
