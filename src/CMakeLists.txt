@@ -19,7 +19,8 @@ add_library(batchopt_core OBJECT
   cpu/blas.c cpu/blas_nonlinear.c cpu/blas_scalar.c cpu/blas_threads.c cpu/callbacks.c
   cpu/generate.c cpu/lapack.c cpu/queue.c cpu/reference.c cpu/reference_nonlinear.c
   cpu/reference_scalar.c cpu/scenarios.c cpu/select.c cpu/watch.c
-  kkt/calls.c kkt/factor.c kkt/inertia.c kkt/solve.c kkt/system.c
+  kkt/active.c kkt/calls.c kkt/certificate.c kkt/check.c kkt/complementary.c kkt/derivative.c
+  kkt/factor.c kkt/inertia.c kkt/krylov.c kkt/null_space.c kkt/solve.c kkt/system.c kkt/verdict.c
   model/build.c model/compile.c model/derivative.c model/graph.c
   sparse/basis_lu.c sparse/indexing.c sparse/lu.c sparse/ordering.c sparse/symbolic.c
   sweep/checkpoint.c sweep/family.c sweep/history.c sweep/line.c sweep/market.c sweep/minima.c

@@ -63,12 +63,19 @@ typedef struct bopt_kkt_sides {
 /* result has count x columns entries.
  *
  * (x, y, z) is linear in (g, row_limit, bound), so changes of the sides give the changes of the
- * solution. The Jacobian is symmetric, so weights on (x, y, z) as the sides give the gradient with
- * respect to (g, row_limit, bound) as the solution. */
+ * solution. A singular system gives one of its solutions, or a status that says it has none. */
 BOPT_API bopt_error bopt_solve_kkt(bopt_solver *solver, bopt_factors *factors,
                                    const bopt_kkt_sides *sides, const bopt_result *result);
 
-/* The whole Jacobian: count matrices of order 2n + m. A row that does not exist is NaN. */
+/* The gradient of a weighted sum of (x, y, z), with their weights in g, row_limit and bound. It is
+ * weights' times the Jacobian, and NaN where a weight that is not 0 meets a NaN there. The outputs
+ * are optional, and have count x columns x n, m and n entries. */
+BOPT_API bopt_error bopt_kkt_gradient(bopt_solver *solver, bopt_factors *factors,
+                                      const bopt_kkt_sides *weights, double *by_g,
+                                      double *by_row_limit, double *by_bound);
+
+/* The whole Jacobian: count matrices of order 2n + m. A derivative that does not exist is NaN;
+ * docs/kkt.md says which those are. */
 BOPT_API bopt_error bopt_kkt_jacobian(bopt_solver *solver, bopt_factors *factors, double *jacobian);
 
 #ifdef __cplusplus

@@ -138,7 +138,10 @@ class Solution:
         return 0 - self._bounds
 
     def gradient(self, weights: Any) -> Sides:
-        """The gradient of weights'x with respect to q, h and b, on the active set."""
+        """The gradient of weights'x with respect to q, h and b.
+
+        It is weights' times the Jacobian, and NaN where a weight that is not 0 meets a NaN there.
+        """
         p = self._problem
         given = operand("weights", weights, 1)
         assert given is not None
@@ -151,7 +154,7 @@ class Solution:
         return self._differentiate(1, given.describe(), ())
 
     def jacobian(self) -> Sides:
-        """dx/dq, dx/dh and dx/db, on the active set. Each has a row for each entry of x."""
+        """dx/dq, dx/dh and dx/db, with a row for each entry of x. One that does not exist is NaN."""
         identity = np.eye(self._problem.n)
         return self._differentiate(len(identity), c.Array(address(identity), 0), (len(identity),))
 
@@ -165,12 +168,9 @@ class Solution:
         by_q, by_rows = np.empty((*p.batch, *axes, p.n)), np.empty((*p.batch, *axes, p.m))
         try:
             solver.call("factor_kkt", p.describe(), solved, 0, ctypes.byref(factors), None)
-            solver.call(
-                "solve_kkt",
-                factors,
-                c.KktSides(columns=columns, g=weights),
-                c.Result(x=address(by_q), y=address(by_rows)),
-            )
+            sides = c.KktSides(columns=columns, g=weights)
+            outputs = (ctypes.c_void_p(address(by)) for by in (by_q, by_rows))
+            solver.call("kkt_gradient", factors, sides, *outputs, None)
         finally:
             c.library.bopt_free_factors(factors)
         return Sides(by_q, by_rows[..., : p.inequalities], by_rows[..., p.inequalities :])

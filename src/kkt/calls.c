@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 enum { PIECE_CELLS = 1 << 23 };
 
@@ -41,8 +42,24 @@ bopt_error bopt_factor_kkt(bopt_solver *solver, const bopt_qp *qp, const bopt_re
   if (solution && (!point.x || !point.z || (batch.m > 0 && !point.y))) {
     return fail(solver, BOPT_ERROR_ARGUMENT, "the solution needs x, y and z");
   }
-  TRY(make_factors(solver, &batch, solution ? &point : NULL, method, factors));
-  export_findings(*factors, findings);
+  bopt_factors *made = NULL;
+  TRY(make_factors(solver, &batch, solution ? &point : NULL, method, &made));
+  const bopt_error error = group_entries(solver, made);
+  if (error) return bopt_free_factors(made), error;
+  export_findings(made, findings);
+  *factors = made;
+  return BOPT_OK;
+}
+
+static bopt_error import_sides(bopt_solver *solver, const bopt_factors *factors,
+                               const bopt_kkt_sides *from, bopt_kkt_sides *in) {
+  TRY(IMPORT(solver, bopt_kkt_sides, bound, from, in));
+  if (!factors) return fail(solver, BOPT_ERROR_ARGUMENT, "factors is NULL");
+  TRY(check_count(solver, in->columns, factors->count * factors->size));
+  const input inputs[] = {{"g", &in->g, in->columns * factors->n},
+                          {"row_limit", &in->row_limit, in->columns * factors->m},
+                          {"bound", &in->bound, in->columns * factors->n}};
+  for (int i = 0; i < 3; i++) TRY(check_input(solver, inputs[i], factors->count));
   return BOPT_OK;
 }
 
@@ -50,17 +67,24 @@ bopt_error bopt_solve_kkt(bopt_solver *solver, bopt_factors *factors, const bopt
                           const bopt_result *result) {
   bopt_kkt_sides in;
   bopt_result out;
-  TRY(IMPORT(solver, bopt_kkt_sides, bound, sides, &in));
+  TRY(import_sides(solver, factors, sides, &in));
   TRY(import_host_result(solver, result, &out));
-  if (!factors) return fail(solver, BOPT_ERROR_ARGUMENT, "factors is NULL");
-  TRY(check_count(solver, in.columns, factors->count * factors->size));
-  const input inputs[] = {{"g", &in.g, in.columns * factors->n},
-                          {"row_limit", &in.row_limit, in.columns * factors->m},
-                          {"bound", &in.bound, in.columns * factors->n}};
-  for (int i = 0; i < 3; i++) TRY(check_input(solver, inputs[i], factors->count));
   watch watch;
   begin_watch(solver, factors->count * in.columns, &watch);
-  TRY(solve_sides(solver, factors, &in, &out, &watch));
+  TRY(solve_sides(solver, factors, &in, factors->at_solution ? FOR_CHANGES : FOR_QP, &out, &watch));
+  watch_end(&watch);
+  return BOPT_OK;
+}
+
+bopt_error bopt_kkt_gradient(bopt_solver *solver, bopt_factors *factors,
+                             const bopt_kkt_sides *weights, double *by_g, double *by_row_limit,
+                             double *by_bound) {
+  bopt_kkt_sides in;
+  TRY(import_sides(solver, factors, weights, &in));
+  watch watch;
+  begin_watch(solver, factors->count * in.columns, &watch);
+  TRY(find_gradients(solver, factors, &in,
+                     &BOPT_RESULT(.x = by_g, .y = by_row_limit, .z = by_bound), &watch));
   watch_end(&watch);
   return BOPT_OK;
 }
@@ -81,16 +105,12 @@ bopt_error bopt_kkt_jacobian(bopt_solver *solver, bopt_factors *factors, double 
   begin_watch(solver, count * order, &watch);
   for (int64_t k = 0; k < order; k++) {
     for (int64_t j = 0; j < order; j++) unit[j] = j == k;
-    TRY(solve_sides(solver, factors, &sides, &BOPT_RESULT(.x = x, .y = y, .z = z), &watch));
+    TRY(find_gradients(solver, factors, &sides, &BOPT_RESULT(.x = x, .y = y, .z = z), &watch));
     for (int64_t i = 0; i < count; i++) {
       double *row = jacobian + (i * order + k) * order;
-      const bool exists = !isnan(x[i * n]) && !isnan(z[i * n]);
-      for (int64_t j = 0; j < order; j++) {
-        row[j] = !exists     ? NAN
-                 : j < n     ? x[i * n + j]
-                 : j < n + m ? y[i * m + j - n]
-                             : z[i * n + j - n - m];
-      }
+      memcpy(row, x + i * n, (size_t)n * sizeof *row);
+      memcpy(row + n, y + i * m, (size_t)m * sizeof *row);
+      memcpy(row + n + m, z + i * n, (size_t)n * sizeof *row);
     }
   }
   watch_end(&watch);
@@ -152,8 +172,8 @@ bopt_error bopt_solve_equality_qp(bopt_solver *solver, const bopt_qp *qp, bopt_k
     TRY(make_factors(solver, &piece, NULL, method, &f));
     export_findings(f, findings ? findings + done : NULL);
     const bopt_error error = solve_sides(
-        solver, f, &BOPT_KKT_SIDES(.columns = 1, .g = piece.g, .row_limit = piece.row_lower), &rest,
-        &watch);
+        solver, f, &BOPT_KKT_SIDES(.columns = 1, .g = piece.g, .row_limit = piece.row_lower),
+        FOR_QP, &rest, &watch);
     bopt_free_factors(f);
     TRY(error);
     add_constants(&piece, &rest);

@@ -94,11 +94,23 @@ static bool has_large_diagonal(block a, int order, double least) {
   return true;
 }
 
+/* The rounding error of a pivot of A H^-1 A' grows with the diagonal entry that it came from. */
+static bool has_sound_pivots(block l, int order) {
+  for (int k = 0; k < order; k++) {
+    double squares = 0, entry = 0;
+    for (int j = 0; j <= k; j++) entry = block_at(l, k, j).data[0], squares += entry * entry;
+    if (!(entry * entry > LEAST_PIVOT * squares)) return false;
+  }
+  return true;
+}
+
 static bool method_applied(const bopt_factors *f, kkt_system s) {
   switch (f->method) {
   case BOPT_KKT_LU_DENSE: return has_large_diagonal(s.record, f->size, LEAST_PIVOT);
   case BOPT_KKT_LU_SPARSE: return s.state->lu.least_pivot > LEAST_PIVOT;
-  case BOPT_KKT_RANGE_SPACE: return has_large_diagonal(s.record, f->size, sqrt(LEAST_PIVOT));
+  case BOPT_KKT_RANGE_SPACE:
+    return has_large_diagonal(s.record, f->size, sqrt(LEAST_PIVOT)) &&
+           has_sound_pivots(block_at(s.record, f->n, f->n), f->m);
   default:
     return has_large_diagonal(block_at(s.record, 0, f->n), f->m, LEAST_PIVOT) &&
            has_large_diagonal(block_at(s.record, f->m, f->m), f->n - f->m, sqrt(LEAST_PIVOT));
@@ -112,9 +124,11 @@ static bool is_lu(bopt_kkt_method m) { return m == BOPT_KKT_LU_DENSE || m == BOP
 
 /* Returns false when out of memory. */
 static bool prepare(const bopt_factors *f, int64_t index, const bopt_qp *qp,
-                    const bopt_result *solution, double *scratch) {
+                    const bopt_result *solution, bopt_solver **helper, double *scratch) {
   const kkt_system s = system_at(f, index);
-  s.state->found.invalid = !load_system(f, index, qp, solution, scratch);
+  s.state->found.invalid = !load_system(f, index, qp, scratch) ||
+                           (solution && !select_active(f, s, index, qp, solution, scratch));
+  if (solution && !s.state->found.invalid && !resolve_weak_limits(f, s, helper)) return false;
   if (is_lu(f->method)) inspect_system(f, s, false, scratch); /* LU shows no inertia */
   s.state->found.method = f->method;
   s.state->on_host = false;
@@ -144,7 +158,7 @@ static void judge(const bopt_factors *f, kkt_system s, double *scratch) {
 static bopt_error factor_all(bopt_solver *solver, bopt_factors *f, const bopt_qp *qp,
                              const bopt_result *solution) {
   const int threads = thread_count(solver, f->systems);
-  const int64_t scratch_cells = 3 * (int64_t)f->size + 512;
+  const int64_t scratch_cells = 4 * (int64_t)f->size + 512;
   TRY(reserve(solver, &solver->workspace, threads * scratch_cells, sizeof(double)));
   bool memory = true;
   for (int judging = 0; judging < 2 && memory; judging++) {
@@ -152,11 +166,13 @@ static bopt_error factor_all(bopt_solver *solver, bopt_factors *f, const bopt_qp
     {
       double *scratch = (double *)solver->workspace.data + omp_get_thread_num() * scratch_cells;
       const int setting = confine_blas();
+      bopt_solver *helper = NULL;
 #pragma omp for schedule(guided)
       for (int64_t i = 0; i < f->systems; i++) {
         if (judging) judge(f, system_at(f, i), scratch);
-        if (!judging) memory = prepare(f, i, qp, solution, scratch) && memory;
+        if (!judging) memory = prepare(f, i, qp, solution, &helper, scratch) && memory;
       }
+      bopt_destroy(helper);
       release_blas(setting);
     }
     for (int64_t first = 0;
@@ -171,7 +187,7 @@ static bopt_error factor_all(bopt_solver *solver, bopt_factors *f, const bopt_qp
       if (error) return fail(solver, error, "%s", gpu_algebra_message(f->gpu));
     }
   }
-  return memory ? BOPT_OK : fail(solver, BOPT_ERROR_MEMORY, "out of memory for the sparse LU");
+  return memory ? BOPT_OK : fail(solver, BOPT_ERROR_MEMORY, "out of memory for the factors");
 }
 
 static bopt_error choose_method(bopt_solver *solver, bopt_factors *f, const bopt_qp *qp,
@@ -199,7 +215,7 @@ static bopt_error choose_method(bopt_solver *solver, bopt_factors *f, const bopt
                     .h_entries = array_in(a, H_START)[f->n],
                     .a_entries = array_in(a, A_START)[f->m]};
   const bool fits = lay_out(shape, &a->pattern, BLAS_PANEL_WIDTH);
-  f->system_cells = (int64_t)shape->matrix_cells + 2 * f->size;
+  f->system_cells = (int64_t)shape->matrix_cells + 3 * f->size;
   f->record_cells = is_sparse_method(f->method) ? (int64_t)shape->matrix_cells + shape->vector_cells
                                                 : f->size * record_columns(f->method, f->n, f->m);
   if (!fits || f->record_cells >= INT32_MAX) return too_large(solver, f->n, f->m);
@@ -237,7 +253,8 @@ bopt_error make_factors(bopt_solver *solver, const bopt_qp *qp, const bopt_resul
                       .size = qp->n + qp->m,
                       .count = qp->count,
                       .systems = shared ? 1 : qp->count,
-                      .method = method};
+                      .method = method,
+                      .at_solution = solution != NULL};
   const bopt_error error = set_up(solver, f, qp, solution);
   if (error) bopt_free_factors(f);
   if (!error) *made = f;
@@ -254,6 +271,7 @@ void bopt_free_factors(bopt_factors *factors) {
   free(factors->originals.data);
   free(factors->records.data);
   free(factors->pivots.data);
+  free(factors->groups.data);
   free(factors->states);
   free(factors);
 }

@@ -26,18 +26,14 @@ static pivot_summary summarize(const bopt_factors *f, kkt_system s) {
   return summary;
 }
 
-/* Inverse iteration from a random vector leaves only its part in the null space. Sets whether the
- * variables and the rows have one. */
+/* Sets whether the variables and the rows have a part in the null space. */
 static void probe(const bopt_factors *f, kkt_system s, double *v, bool singular[2]) {
   uint32_t state = 1;
-  for (int k = 0; k < f->size; k++) v[k] = (state = state * 1664525 + 1013904223) * 0x1p-31 - 1;
-  for (int round = 0; round < 3; round++) {
-    for (int k = 0; k < f->size; k++) v[k] *= KKT_SHIFT;
-    solve_on_host(f, s, 1, v);
-  }
+  draw_vector(f, s, &state, v);
+  project_on_null_space(f, s, v);
   double squares[2] = {0, 0};
   for (int k = 0; k < f->size; k++) squares[k >= f->n] += v[k] * v[k];
-  for (int part = 0; part < 2; part++) singular[part] = squares[part] > 1e-8;
+  for (int part = 0; part < 2; part++) singular[part] = squares[part] > 1e-12;
 }
 
 void count_inertia(const bopt_factors *f, kkt_system s, int negative_pivots) {

@@ -1,22 +1,20 @@
-/* Solves with the factors, refines, and checks each answer. The work goes in tiles of some systems
+/* Solves with the factors, refines, and stores each answer. The work goes in tiles of some systems
  * and some of their right-hand sides. */
 #include "algo/arrays.h"
+#include "column.h"
 #include "cpu/blas_threads.h"
-#include "factors.h"
 
 #include <math.h>
 #include <omp.h>
-#include <string.h>
 
 enum { MAX_ROUNDS = 30, TILE_COLUMNS = 32, GPU_TILE_CELLS = 1 << 24 };
 
-/* One right-hand side, equilibrated. u is [x; -y]. */
+/* A right-hand side, and how its refinement stands. */
 typedef struct {
-  kkt_system system;
-  int64_t index; /* among the results */
-  double *right, *u, *v;
+  column column;
+  int64_t index;          /* among the results */
   double *error, *rounds; /* rounds is negative once it has stopped */
-} column;
+} slot;
 
 typedef struct {
   const bopt_factors *f;
@@ -26,129 +24,68 @@ typedef struct {
   int64_t width; /* the right-hand sides of each system */
   int64_t first_system, first_column;
   int systems, columns;
-  double *memory;
+  double *memory, *scratch;
+  purpose purpose;
 } tile;
 
 static int64_t cells_for_column(const bopt_factors *f) { return 5 * (int64_t)f->size + 2; }
 
-static column column_at(const tile *t, int k) {
+static slot slot_at(const tile *t, int k) {
   const int64_t size = t->f->size, system = t->first_system + k / t->columns;
   double *own = t->memory + 3 * size * t->systems * t->columns + k * (2 * size + 2);
-  return (column){system_at(t->f, system),
-                  system * t->width + t->first_column + k % t->columns,
-                  own,
-                  own + size,
-                  t->memory + 3 * size * k,
-                  own + 2 * size,
-                  own + 2 * size + 1};
+  return (slot){{.f = t->f,
+                 .system = system_at(t->f, system),
+                 .right = own,
+                 .u = own + size,
+                 .v = t->memory + 3 * size * k,
+                 .scratch = t->scratch,
+                 .tolerance = t->tolerance,
+                 .as_qp = t->purpose == FOR_QP},
+                system * t->width + t->first_column + k % t->columns,
+                own + 2 * size,
+                own + 2 * size + 1};
 }
 
-static double side_at(const tile *t, bopt_array array, column c, int length, int k) {
+static double side_at(const tile *t, bopt_array array, int64_t index, int length, int k) {
   const int64_t columns = t->sides->columns;
-  return array.data ? array.data[c.index / columns * array.stride + c.index % columns * length + k]
-                    : 0;
+  return entry_or(array, index / columns, index % columns * length + k, 0);
 }
 
-static void load_column(const tile *t, column c) {
+static void load_column(const tile *t, const slot *place) {
   const int n = t->f->n;
-  const kkt_system s = c.system;
+  const column *c = &place->column;
+  const kkt_system s = c->system;
+  const int64_t index = place->index;
   for (int k = 0; k < t->f->size; k++) {
-    const double side = k < n        ? -side_at(t, t->sides->g, c, n, k)
+    const double side = k < n        ? -side_at(t, t->sides->g, index, n, k)
                         : s.apart[k] ? 0
-                                     : side_at(t, t->sides->row_limit, c, t->f->m, k - n);
-    c.right[k] = side * s.scale[k];
-    c.u[k] = k < n && s.apart[k] ? side_at(t, t->sides->bound, c, n, k) / s.scale[k] : 0;
+                                     : side_at(t, t->sides->row_limit, index, t->f->m, k - n);
+    c->right[k] = side * s.scale[k];
+    c->u[k] = k < n && s.apart[k] ? side_at(t, t->sides->bound, index, n, k) / s.scale[k] : 0;
   }
-  *c.error = INFINITY;
-  *c.rounds = 0;
-}
-
-static double norm(const double *v, int count) {
-  double largest = 0;
-  for (int k = 0; k < count; k++)
-    largest = fabs(v[k]) > largest || isnan(v[k]) ? fabs(v[k]) : largest;
-  return largest;
-}
-
-/* Leaves the residual in v, and the product behind it. Returns the relative residual. */
-static double find_residual(const tile *t, column c) {
-  const int n = t->f->n, m = t->f->m;
-  double *product = c.v + n + m;
-  multiply_system(t->f, c.system, c.u, product);
-  for (int k = 0; k < n + m; k++) c.v[k] = c.system.apart[k] ? 0 : c.right[k] - product[k];
-  /* Without a solution, u grows along the null space, and must not excuse the residual. */
-  const double trust = c.system.state->found.zero ? 1e-7 : 1, x = trust * norm(c.u, n);
-  double g = norm(c.right, n), b = norm(c.right + n, m);
-  for (int j = 0; j < n; j++) b = fmax(b, c.system.apart[j] * fabs(c.u[j]));
-  g += trust < 1 ? b : 0;
-  const double dual = norm(c.v, n) / (g + x + trust * norm(c.u + n, m) + 1e-300);
-  return dual + norm(c.v + n, m) / (b + x + 1e-4 * g + 1e-300);
+  *place->error = INFINITY;
+  *place->rounds = 0;
 }
 
 static bopt_error refine(const tile *t) {
   for (int round = 0;; round++) {
     bool running = false;
     for (int k = 0; k < t->systems * t->columns; k++) {
-      const column c = column_at(t, k);
-      if (round == 0) load_column(t, c);
-      if (*c.rounds < 0) continue;
-      for (int i = 0; i < t->f->size && round > 0; i++) c.u[i] += c.system.apart[i] ? 0 : c.v[i];
-      const double error = find_residual(t, c);
+      const slot place = slot_at(t, k);
+      const column *c = &place.column;
+      if (round == 0) load_column(t, &place);
+      if (*place.rounds < 0) continue;
+      for (int i = 0; i < t->f->size && round > 0; i++) c->u[i] += c->system.apart[i] ? 0 : c->v[i];
+      const double error = find_residual(c);
       const bool stops =
-          !(error > 1e-15) || (round > 1 && error > *c.error / 2) || round == MAX_ROUNDS;
-      *c.error = error;
-      *c.rounds = stops ? -1 - round : round;
+          !(error > 1e-15) || (round > 1 && error > *place.error / 2) || round == MAX_ROUNDS;
+      *place.error = error;
+      *place.rounds = stops ? -1 - round : round;
       running |= !stops;
     }
     if (!running) return BOPT_OK;
     TRY(solve_systems(t->f, t->first_system, t->systems, t->columns, t->memory));
   }
-}
-
-/* Inverse iteration turns a block of the residual into a null vector that the right-hand side is
- * not orthogonal to. Returns whether the checked result, in v, is one. */
-static bool find_certificate(const tile *t, column c, bool rows) {
-  const int n = t->f->n, size = t->f->size;
-  double *product = c.v + size, *residual = product + size;
-  find_residual(t, c);
-  const double size_of_sides = norm(c.right, size) + norm(c.v, size);
-  for (int round = 0; round < 3; round++) {
-    const double largest = (rows ? norm(c.v + n, size - n) : norm(c.v, n)) + 1e-300;
-    for (int k = 0; k < size; k++) c.v[k] = (k >= n) == rows ? c.v[k] / largest : 0;
-    if (round < 2) solve_on_host(t->f, c.system, 1, c.v);
-  }
-  multiply_system(t->f, c.system, c.v, product);
-  double strength = 0;
-  for (int k = 0; k < size; k++) {
-    strength += c.v[k] * c.right[k] - (c.system.apart[k] ? product[k] * c.u[k] : 0);
-    residual[k] = c.system.apart[k] ? 0 : product[k];
-  }
-  return norm(residual, size) <= 1e-10 && strength > 1e-10 * size_of_sides;
-}
-
-static bopt_status judge(const tile *t, column c) {
-  const bopt_kkt_findings *found = &c.system.state->found;
-  if (found->invalid || !isfinite(norm(c.right, t->f->size))) return BOPT_INVALID_DATA;
-  if (*c.error <= t->tolerance) return found->negative_curvature ? BOPT_NONCONVEX : BOPT_OPTIMAL;
-  if (found->dependent_rows && find_certificate(t, c, true)) return BOPT_INFEASIBLE;
-  if (found->negative_curvature) return BOPT_NONCONVEX;
-  if (!found->flat_directions || !find_certificate(t, c, false)) return BOPT_NUMERICAL_ERROR;
-  return BOPT_UNBOUNDED;
-}
-
-/* Leaves in u a point that satisfies the rows, keeping the ray in v. */
-static void find_feasible_point(const tile *t, column c) {
-  const int size = t->f->size;
-  load_column(t, c);
-  memcpy(c.right, c.v, (size_t)t->f->n * sizeof *c.v);
-  for (int round = 0; round < 3; round++) {
-    multiply_system(t->f, c.system, c.u, c.v + size);
-    for (int k = 0; k < size; k++)
-      c.v[k] = c.system.apart[k] || k < t->f->n ? 0 : c.right[k] - c.v[size + k];
-    solve_on_host(t->f, c.system, 1, c.v);
-    for (int k = 0; k < t->f->n; k++) c.u[k] += c.system.apart[k] ? 0 : c.v[k];
-  }
-  memcpy(c.v, c.right, (size_t)t->f->n * sizeof *c.v);
 }
 
 static void put(double *array, int64_t index, double value) {
@@ -178,15 +115,16 @@ static void store_figures(const tile *t, column c, bopt_status status, bool has_
 }
 
 /* stop is 0, or the status of a column that was not solved. */
-static void store_column(const tile *t, column c, int stop) {
+static void store_column(const tile *t, slot place, int stop) {
   const int n = t->f->n, m = t->f->m;
-  const bopt_result out = result_from(*t->result, c.index, n, m);
-  const bopt_status status = stop ? (bopt_status)stop : judge(t, c);
-  const bool has_point = !stop && status != BOPT_INVALID_DATA && *c.error <= t->tolerance;
-  const bool infeasible = status == BOPT_INFEASIBLE, unbounded = status == BOPT_UNBOUNDED;
-  if (out.iterations) *out.iterations = stop ? 0 : (int32_t)(-1 - *c.rounds);
-  if (has_point) find_residual(t, c);
-  if (unbounded) find_feasible_point(t, c);
+  const column c = place.column;
+  const bopt_result out = result_from(*t->result, place.index, n, m);
+  const verdict found = stop ? (verdict){(bopt_status)stop, false} : judge_column(&c);
+  const bopt_status status = found.status;
+  const bool has_point = found.has_point;
+  const bool infeasible = status == BOPT_INFEASIBLE && t->purpose != FOR_GRADIENT;
+  const bool unbounded = status == BOPT_UNBOUNDED && t->purpose != FOR_GRADIENT;
+  if (out.iterations) *out.iterations = stop ? 0 : (int32_t)(-1 - *place.rounds);
   const double *scale = c.system.scale, *product = c.v + n + m;
   for (int j = 0; j < n; j++) {
     const double z = has_point ? product[j] - c.right[j] : infeasible ? -product[j] : NAN;
@@ -203,7 +141,7 @@ static void store_column(const tile *t, column c, int stop) {
 static int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
 
 bopt_error solve_sides(bopt_solver *solver, bopt_factors *f, const bopt_kkt_sides *sides,
-                       const bopt_result *result, watch *watch) {
+                       purpose purpose, const bopt_result *result, watch *watch) {
   if (f->count == 0 || sides->columns == 0) return BOPT_OK;
   const int64_t width = f->count / f->systems * sides->columns, cells = cells_for_column(f);
   const int64_t room = 1 + GPU_TILE_CELLS / cells;
@@ -212,31 +150,33 @@ bopt_error solve_sides(bopt_solver *solver, bopt_factors *f, const bopt_kkt_side
   const int64_t across = (width + columns - 1) / columns,
                 tiles = across * ((f->systems + systems - 1) / systems);
   const int threads = f->gpu ? 1 : thread_count(solver, tiles);
-  const int64_t thread_cells = cells * systems * columns + 512;
+  const int64_t tile_cells = cells * systems * columns;
+  const int64_t thread_cells = tile_cells + SCRATCH_VECTORS * (int64_t)f->size + 512;
   TRY(reserve(solver, &solver->workspace, threads * thread_cells, sizeof(double)));
   bopt_error error = BOPT_OK; /* only a GPU fails, and it has one thread */
 #pragma omp parallel num_threads(threads)
   {
+    double *memory = (double *)solver->workspace.data + omp_get_thread_num() * thread_cells;
     const int setting = confine_blas();
 #pragma omp for schedule(guided)
     for (int64_t i = 0; i < tiles; i++) {
-      tile t = {f,
-                sides,
-                result,
-                solver->tolerance,
-                width,
-                i / across * systems,
-                i % across * columns,
-                0,
-                0,
-                (double *)solver->workspace.data + omp_get_thread_num() * thread_cells};
+      tile t = {.f = f,
+                .sides = sides,
+                .result = result,
+                .tolerance = solver->tolerance,
+                .width = width,
+                .first_system = i / across * systems,
+                .first_column = i % across * columns,
+                .memory = memory,
+                .scratch = memory + tile_cells,
+                .purpose = purpose};
       t.systems = (int)least(systems, f->systems - t.first_system);
       t.columns = (int)least(columns, width - t.first_column);
       const int stop = watch_poll(watch, true);
       const bopt_error outcome = stop || error ? BOPT_OK : refine(&t);
       if (outcome) error = outcome;
       for (int k = 0; k < t.systems * t.columns && !error; k++)
-        store_column(&t, column_at(&t, k), stop);
+        store_column(&t, slot_at(&t, k), stop);
       atomic_fetch_add(&watch->finished, (int64_t)t.systems * t.columns);
     }
     release_blas(setting);

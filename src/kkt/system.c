@@ -1,35 +1,22 @@
 /* Loads, equilibrates and assembles one system. */
 #include "factors.h"
 
-#include <math.h>
 #include <string.h>
 
 enum { SCALING_ROUNDS = 30 };
+/* Beside the largest entry of H. */
+#define SMALL_DIAGONAL 1e-3
 
 kkt_system system_at(const bopt_factors *f, int64_t index) {
   kkt_system s = {.h = (double *)f->originals.data + index * f->system_cells};
   s.a = s.h + f->job.layout.h_entries;
   s.scale = s.a + f->job.layout.a_entries;
   s.apart = s.scale + f->size;
+  s.weak = s.apart + f->size;
   s.record = (block){(double *)f->records.data + index * f->record_cells, f->size, f->record_cells};
   s.pivots = (int32_t *)f->pivots.data + index * f->size;
   s.state = f->states + index;
   return s;
-}
-
-/* Row k of the lower block row: H for a variable, A for a row. */
-typedef struct {
-  const int32_t *column;
-  double *value;
-  int32_t first, end;
-} matrix_row;
-
-static matrix_row row_of(const bopt_factors *f, kkt_system s, int k) {
-  const bool variable = k < f->n;
-  const int32_t *start =
-      variable ? array_in(&f->analysis, H_START) + k : array_in(&f->analysis, A_START) + k - f->n;
-  return (matrix_row){array_in(&f->analysis, variable ? H_COLUMN : A_COLUMN), variable ? s.h : s.a,
-                      start[0], start[1]};
 }
 
 static bool copy_values(bopt_array from, int64_t index, int count, double *to) {
@@ -37,11 +24,6 @@ static bool copy_values(bopt_array from, int64_t index, int count, double *to) {
   for (int e = 0; e < count; e++)
     finite &= isfinite(to[e] = from.data[index * from.stride + e]) != 0;
   return finite;
-}
-
-static double diagonal_of(const bopt_factors *f, kkt_system s, int j) {
-  const int32_t entry = array_in(&f->analysis, H_DIAGONAL)[j];
-  return entry < 0 ? 0 : s.h[entry];
 }
 
 static bool symmetrize(const bopt_factors *f, kkt_system s) {
@@ -78,10 +60,64 @@ static double largest_in(matrix_row row) {
   return largest;
 }
 
+bool has_negative_minor(const bopt_factors *f, kkt_system s, int j) {
+  const matrix_row row = row_of(f, s, j);
+  const double own = diagonal_of(f, s, j);
+  for (int32_t e = row.first; e < row.end; e++) {
+    if (row.value[e] * row.value[e] > 2 * own * diagonal_of(f, s, row.column[e])) return true;
+  }
+  return own < 0;
+}
+
+/* The largest entry of a line sets its scale, so noise counts only in a line that has nothing else.
+ * A variable in small units looks the same, but it does not make H indefinite. */
+static void find_noise(const bopt_factors *f, kkt_system s, double *is_noise) {
+  const double least = NEGLIGIBLE * norm(s.h, f->job.layout.h_entries);
+  bool any = false;
+  for (int k = 0; k < f->size; k++) {
+    is_noise[k] = k < f->n && largest_in(row_of(f, s, k)) <= least && has_negative_minor(f, s, k);
+    any |= is_noise[k] != 0;
+  }
+  for (int k = f->n; k < f->size && any; k++) {
+    const matrix_row row = row_of(f, s, k);
+    const double largest = largest_in(row);
+    for (int32_t e = row.first; e < row.end; e++) {
+      if (fabs(row.value[e]) > NEGLIGIBLE * largest) is_noise[row.column[e]] = 0;
+    }
+  }
+}
+
+/* Ruiz's iteration stops at the first balance that it finds, which may leave a variable in small
+ * units. So it starts from a unit diagonal of H, for the entries that are shown to be no noise and
+ * no ridge: those that are correlated with one that is not negligible. */
+static void scale_by_diagonal(const bopt_factors *f, kkt_system s, double *factor) {
+  const double largest = norm(s.h, f->job.layout.h_entries);
+  bool moving = false;
+  for (int k = 0; k < f->size; k++) {
+    const matrix_row row = row_of(f, s, k);
+    const double own = k < f->n ? diagonal_of(f, s, k) : 0;
+    factor[k] = 1;
+    for (int32_t e = row.first; e < row.end && own > 0 && own < SMALL_DIAGONAL * largest; e++) {
+      const double other = diagonal_of(f, s, row.column[e]);
+      const double squared_correlation = row.value[e] / own * (row.value[e] / other);
+      if (row.column[e] == k || other <= NEGLIGIBLE * largest ||
+          !(squared_correlation > 1e-6 && squared_correlation < 2))
+        continue;
+      factor[k] = shrinking(own / largest, 0.5);
+      moving = true;
+      break;
+    }
+  }
+  if (moving) apply_scales(f, s, factor);
+}
+
 /* Ruiz's iteration, in powers of two. It cannot tell a small H from a large A, so each round first
  * brings H as a whole, and each row of A, to size 1. */
 static void equilibrate(const bopt_factors *f, kkt_system s, double *factor) {
+  double *is_noise = factor + f->size;
+  find_noise(f, s, is_noise);
   for (int k = 0; k < f->size; k++) s.scale[k] = 1;
+  scale_by_diagonal(f, s, factor);
   for (int round = 0, moving = 1; moving && round < SCALING_ROUNDS; round++) {
     const double whole =
         shrinking(largest_in((matrix_row){NULL, s.h, 0, f->job.layout.h_entries}), 0.5);
@@ -95,46 +131,21 @@ static void equilibrate(const bopt_factors *f, kkt_system s, double *factor) {
         factor[row.column[e]] = fmax(factor[row.column[e]], fabs(row.value[e]));
     }
     moving = 0;
-    for (int k = 0; k < f->size; k++) moving |= (factor[k] = shrinking(factor[k], 0.5)) != 1;
+    for (int k = 0; k < f->size; k++)
+      moving |= (factor[k] = is_noise[k] ? 1 : shrinking(factor[k], 0.5)) != 1;
     if (moving) apply_scales(f, s, factor);
   }
 }
 
-/* A constraint is active if, after scaling, its multiplier exceeds the distance to its limit. */
-static bool select_active(const bopt_factors *f, kkt_system s, int64_t index, const bopt_qp *qp,
-                          const bopt_result *solution) {
-  const int n = f->n;
-  const double *x = solution->x + index * n;
-  bool finite = !solution->status || solution->status[index] == BOPT_OPTIMAL;
-  for (int k = 0; k < f->size; k++) {
-    const int i = k < n ? k : k - n;
-    const double lower = entry_or(k < n ? qp->lower : qp->row_lower, index, i, -INFINITY);
-    const double upper = entry_or(k < n ? qp->upper : qp->row_upper, index, i, INFINITY);
-    const double multiplier = k < n ? solution->z[index * n + i] : solution->y[index * f->m + i];
-    const double unit = k < n ? s.scale[k] : 1 / s.scale[k];
-    const matrix_row row = row_of(f, s, k);
-    double value = k < n ? x[k] : 0;
-    for (int32_t e = row.first; e < row.end && k >= n; e++)
-      value += unit * row.value[e] * x[row.column[e]] / s.scale[row.column[e]];
-    const double distance = multiplier > 0 ? value - lower : upper - value;
-    const bool active =
-        lower == upper || (multiplier != 0 && fabs(multiplier) * unit > distance / unit);
-    s.apart[k] = active == (k < n);
-    finite &= isfinite(value + multiplier) != 0;
-  }
-  return finite;
-}
-
-bool load_system(const bopt_factors *f, int64_t index, const bopt_qp *qp,
-                 const bopt_result *solution, double *scratch) {
+bool load_system(const bopt_factors *f, int64_t index, const bopt_qp *qp, double *scratch) {
   const kkt_system s = system_at(f, index);
   const layout *shape = &f->job.layout;
-  memset(s.apart, 0, (size_t)f->size * sizeof *s.apart);
+  memset(s.apart, 0, 2 * (size_t)f->size * sizeof *s.apart);
   bool valid = copy_values(qp->H, index, shape->h_entries, s.h) &&
                copy_values(qp->A, index, shape->a_entries, s.a) && symmetrize(f, s);
   if (!valid) memset(s.h, 0, (size_t)(s.scale - s.h) * sizeof *s.h);
   equilibrate(f, s, scratch);
-  return valid && (!solution || select_active(f, s, index, qp, solution));
+  return valid;
 }
 
 void assemble_system(const bopt_factors *f, kkt_system s, double primal_shift, double dual_shift) {
