@@ -21,7 +21,8 @@ add_library(batchopt_core OBJECT
   cpu/reference_scalar.c cpu/scenarios.c cpu/select.c cpu/watch.c
   kkt/active.c kkt/calls.c kkt/certificate.c kkt/check.c kkt/complementary.c kkt/derivative.c
   kkt/factor.c kkt/inertia.c kkt/krylov.c kkt/null_space.c kkt/solve.c kkt/system.c kkt/verdict.c
-  model/build.c model/compile.c model/derivative.c model/graph.c
+  model/build.c model/compile.c model/derivative.c model/expand.c model/graph.c model/hessian.c
+  model/sparse_rows.c model/values.c
   sparse/basis_lu.c sparse/indexing.c sparse/lu.c sparse/ordering.c sparse/symbolic.c
   sweep/checkpoint.c sweep/family.c sweep/history.c sweep/line.c sweep/market.c sweep/minima.c
   sweep/multistart.c sweep/pieces.c sweep/portfolio.c sweep/resample.c sweep/scenarios.c

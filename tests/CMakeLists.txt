@@ -39,8 +39,8 @@ target_compile_definitions(test_fuzz_nonlinear PRIVATE SEEDS="tests/data/models/
 add_library(history_fuzz_target OBJECT fuzz/history.c) # for the warnings and the linter
 target_link_libraries(history_fuzz_target PRIVATE batchopt_io)
 
-add_test_program(cli SOURCES cli/frontier.c cli/model_files.c cli/multistart.c cli/prices.c
-                 cli/run.c cli/solve.c cli/usage.c LIBRARIES ${CJSON_LIBRARY} z)
+add_test_program(cli SOURCES cli/expanded.c cli/frontier.c cli/model_files.c cli/multistart.c
+                 cli/prices.c cli/run.c cli/solve.c cli/usage.c LIBRARIES ${CJSON_LIBRARY} z)
 target_compile_definitions(test_cli PRIVATE BATCHOPT_COMMAND="$<TARGET_FILE:batchopt_command>")
 add_dependencies(test_cli batchopt_command)
 

@@ -5,16 +5,19 @@
 #ifndef BATCHOPT_MODEL_H
 #define BATCHOPT_MODEL_H
 
-#include "solver.h"
+#include "qp.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
+/* Of a model that is compiled. One that is only expanded may be larger. */
 #define BOPT_MAX_NLP_VARIABLES 2000
 #define BOPT_MAX_NLP_ROWS 10000
 /* Of a model's expressions, together with their derivatives. */
 #define BOPT_MAX_OPERATIONS 8000000
+/* Of each matrix of an expansion. */
+#define BOPT_MAX_EXPANDED_ENTRIES 100000000
 
 typedef struct bopt_model bopt_model;
 
@@ -80,6 +83,25 @@ BOPT_API bopt_expr bopt_binary(bopt_model *model, bopt_operator op, bopt_expr a,
 BOPT_API bopt_expr bopt_if(bopt_model *model, bopt_expr condition, bopt_expr yes, bopt_expr no);
 /* Returns whether the expression is a constant, and then sets *value. */
 BOPT_API int bopt_is_constant(const bopt_model *model, bopt_expr a, double *value);
+
+/* A model as an LP or QP, with its matrices in CSR form. It keeps no pointer to the model. */
+typedef struct bopt_expansion bopt_expansion;
+
+/* Multiplies out a model that is not yet compiled. The limits, m each or NULL, are moved by the
+ * constants of their rows. Returns NULL if a row is not affine, if the objective is not linear or
+ * quadratic, if either has a parameter, or if the model has failed. */
+BOPT_API bopt_expansion *bopt_expand_model(bopt_model *model, const double *row_lower,
+                                           const double *row_upper);
+/* One problem without bounds. Its arrays last as long as the expansion. */
+BOPT_API const bopt_qp *bopt_expanded_qp(const bopt_expansion *expansion);
+/* Accepts NULL. */
+BOPT_API void bopt_free_expansion(bopt_expansion *expansion);
+
+/* Evaluates a model that is not yet compiled; a parameter counts as NaN. Both outputs are optional,
+ * and hold the objective, then the rows. terms are the magnitudes of their expanded terms, summed:
+ * an expansion's value at x is in doubt by about 2e-16 of that. */
+BOPT_API bopt_error bopt_model_values(bopt_model *model, const double *x, double *values,
+                                      double *terms);
 
 /* Differentiates the model and makes its tape. After that it cannot change, and any number of
  * solvers may use it at once. */

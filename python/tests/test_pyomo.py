@@ -29,3 +29,19 @@ def test_an_infeasible_model():
     m.f, m.c = pyo.Objective(expr=m.x), pyo.Constraint(expr=pyo.exp(m.x**2) <= 0.5)
     result = pyo.SolverFactory("asl:batchopt").solve(m, load_solutions=False)
     assert result.solver.termination_condition == pyo.TerminationCondition.infeasible
+
+
+def test_an_lp_gets_the_statuses_and_sizes_of_the_convex_methods():
+    m, n = pyo.ConcreteModel(), 3000
+    m.x = pyo.Var(range(n), bounds=(0, None))
+    m.f = pyo.Objective(expr=pyo.quicksum(m.x.values()), sense=pyo.maximize)
+    m.c = pyo.Constraint(range(n), rule=lambda m, j: 2 * m.x[j] <= j)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    solver = pyo.SolverFactory("asl:batchopt")
+    for options in {}, {"method": "simplex"}:
+        pyo.assert_optimal_termination(solver.solve(m, options=options))
+        assert (m.x[7].value, m.dual[m.c[7]]) == pytest.approx((3.5, 0.5))
+    m.c[7].deactivate()
+    assert solver.solve(m).solver.termination_condition == pyo.TerminationCondition.unbounded
+    m.x[8].setlb(5)
+    assert solver.solve(m).solver.termination_condition == pyo.TerminationCondition.infeasible

@@ -1,5 +1,6 @@
 /* batchopt STUB -AMPL: solves STUB.nl and writes STUB.sol, as AMPL, Pyomo and JuMP expect. */
 #include "commands.h"
+#include "expanded.h"
 #include "output.h"
 #include "search.h"
 #include "settings.h"
@@ -55,6 +56,7 @@ static int result_code(bopt_status status) {
   case BOPT_OPTIMAL: return 0;
   case BOPT_INFEASIBLE:
   case BOPT_LOCALLY_INFEASIBLE: return 200;
+  case BOPT_UNBOUNDED:
   case BOPT_DIVERGED: return 300;
   case BOPT_ITERATION_LIMIT:
   case BOPT_TIME_LIMIT: return 400;
@@ -76,7 +78,8 @@ static bool write_solution(const char *path, const problem *p) {
   output out;
   if (!output_open(&out, path)) return false;
   const nonlinear_model *f = &p->formulas;
-  const int duals = count_if_finite(p->result.y, p->m),
+  /* A certificate of infeasibility is no set of multipliers. */
+  const int duals = p->status == BOPT_INFEASIBLE ? 0 : count_if_finite(p->result.y, p->m),
             primals = count_if_finite(p->result.x, p->n);
   fprintf(out.stream, "%s\n\nOptions\n%d\n", message, f->option_count);
   /* A 3 in the second place would announce a tolerance for a basis. */
@@ -89,9 +92,11 @@ static bool write_solution(const char *path, const problem *p) {
   return output_close(&out, true) && puts(message) >= 0;
 }
 
+static bool has_starts(const options *o) { return o->starts >= 0 || o->start_list; }
+
 /* After a search, the start that reached the best minimum is solved again for its multipliers. */
 static bool choose_start(const options *o, bopt_solver *solver, problem *p) {
-  if (o->starts < 0 && !o->start_list) return true;
+  if (!has_starts(o)) return true;
   search s;
   const bool fine =
       run_search(o, solver, p, &s) &&
@@ -111,8 +116,11 @@ static bool solve_stub(const options *o, bopt_solver *solver, const char *stub) 
   snprintf(model, size, "%.*s.nl", (int)length, stub);
   snprintf(model + size, size, "%.*s.sol", (int)length, stub);
   problem p;
-  bool fine = load_problem(o, model, true, &p) && choose_start(o, solver, &p) &&
-              solve_problem(solver, &p, &p.result);
+  bool fine =
+      load_problem(o, model, has_starts(o) || names_sqp(o), &p) && choose_start(o, solver, &p);
+  if (fine && !p.nonlinear)
+    fine = solve_problem(solver, &p, &p.result) && review_answer(o, solver, &p);
+  if (fine && p.nonlinear) fine = solve_problem(solver, &p, &p.result);
   if (fine) restore_sense(&p);
   fine = fine && write_solution(model + size, &p);
   free_problem(&p);
@@ -131,8 +139,7 @@ exit_status run_for_ampl(const char *stub, int count, char **settings) {
     return BAD_INPUT;
   if (o.plot || o.out || o.json || o.help)
     return print_complaint("-AMPL writes the .sol file alone"), BAD_INPUT;
-  if (o.starts < 0 && !o.start_list &&
-      (o.box || o.sampling || o.checkpoint || o.seed >= 0 || o.minima >= 0))
+  if (!has_starts(&o) && (o.box || o.sampling || o.checkpoint || o.seed >= 0 || o.minima >= 0))
     return print_complaint("box, sampling, seed, minima and checkpoint need starts"), BAD_INPUT;
   bopt_solver *solver = create_solver(&o, MULTISTART);
   const bool fine = solver && solve_stub(&o, solver, stub);

@@ -2,13 +2,54 @@
 
 #include "ranks.h"
 
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static void negate(double *values, int64_t count) {
   for (int64_t i = 0; i < count; i++) values[i] = 0 - values[i];
 }
 
-static bool load_formulas(const options *o, problem *p) {
+bool names_sqp(const options *o) { return o->method && !strncmp(o->method, "sqp", 3); }
+
+static bool names_convex_method(const options *o) {
+  return o->method && !names_sqp(o) && strcmp(o->method, "auto") != 0 &&
+         strcmp(o->method, "ipm") != 0;
+}
+
+/* Both kinds of methods have an ipm, and iterates to show. */
+static bool prefers_nonlinear(const options *o) {
+  return (o->method && !strcmp(o->method, "ipm")) || o->trace || o->plot || o->hessian ||
+         o->penalty_rule || !isnan(o->first_penalty) || !isnan(o->armijo) ||
+         !isnan(o->backtracking) || !isnan(o->trust_radius);
+}
+
+bool compile_problem(problem *p, io_error *error) {
+  const nonlinear_model *model = &p->formulas;
+  if (!compile_nonlinear(&p->formulas, error)) return false;
+  p->nlp = BOPT_NLP(.count = 1, .n = p->n, .m = p->m, .model = model->model,
+                    .row_lower = bopt_shared(model->row_lower),
+                    .row_upper = bopt_shared(model->row_upper), .lower = bopt_shared(model->lower),
+                    .upper = bopt_shared(model->upper), .start_x = bopt_shared(model->start));
+  return true;
+}
+
+static bool choose_methods(const options *o, problem *p, io_error *error) {
+  nonlinear_model *model = &p->formulas;
+  const bool convex_only = names_convex_method(o);
+  const bool fits = p->n <= BOPT_MAX_NLP_VARIABLES && p->m <= BOPT_MAX_NLP_ROWS;
+  if ((convex_only || !fits || !prefers_nonlinear(o)) && !expand_nonlinear(model, error))
+    return false;
+  p->nonlinear = !model->expansion;
+  if (p->nonlinear) return compile_problem(p, error);
+  p->may_hand_over = fits && !convex_only;
+  p->qp = *bopt_expanded_qp(model->expansion);
+  p->qp.lower = bopt_shared(model->lower);
+  p->qp.upper = bopt_shared(model->upper);
+  return true;
+}
+
+static bool load_formulas(const options *o, bool may_expand, problem *p) {
   io_error error;
   nonlinear_model *model = &p->formulas;
   if (!(p->names ? nonlinear_from_mps(&p->mps, model, &error)
@@ -21,15 +62,11 @@ static bool load_formulas(const options *o, problem *p) {
   }
   if (*model->note.message) note("%s", model->note.message);
   p->maximize = model->maximize |= o->maximize;
-  if (!compile_nonlinear(model, &error)) return complain("%s", error.message);
   if (!p->names) p->names = (const char *const *)model->names;
   p->n = model->n;
   p->m = model->m;
-  p->nlp = BOPT_NLP(.count = 1, .n = p->n, .m = p->m, .model = model->model,
-                    .row_lower = bopt_shared(model->row_lower),
-                    .row_upper = bopt_shared(model->row_upper), .lower = bopt_shared(model->lower),
-                    .upper = bopt_shared(model->upper), .start_x = bopt_shared(model->start));
-  return true;
+  return (may_expand ? choose_methods(o, p, &error) : compile_problem(p, &error)) ||
+         complain("%s", error.message);
 }
 
 static bool load_mps(const options *o, problem *p) {
@@ -45,7 +82,7 @@ static bool load_mps(const options *o, problem *p) {
   p->names = model->variable_names;
   const int n = p->n = model->n, m = p->m = model->m;
   p->maximize = model->maximize |= o->maximize;
-  if ((p->nonlinear || (o->plot && n == 2)) && !load_formulas(o, p)) return false;
+  if ((p->nonlinear || (o->plot && n == 2)) && !load_formulas(o, false, p)) return false;
   if (p->maximize) {
     negate(model->g, n);
     negate(&model->constant, 1);
@@ -62,8 +99,12 @@ static bool load_mps(const options *o, problem *p) {
 }
 
 bool load_problem(const options *o, const char *path, bool as_formulas, problem *p) {
-  *p = (problem){.path = path, .name = path, .nonlinear = as_formulas || is_nonlinear_path(path)};
-  if (!(is_nonlinear_path(path) ? load_formulas(o, p) : load_mps(o, p))) return false;
+  const bool is_model = is_nonlinear_path(path);
+  *p = (problem){.path = path,
+                 .name = path,
+                 .has_formulas = as_formulas || is_model,
+                 .nonlinear = as_formulas};
+  if (!(is_model ? load_formulas(o, !as_formulas, p) : load_mps(o, p))) return false;
   const int n = p->n, m = p->m;
   p->cells = 4 * (size_t)n + 2 * (size_t)m + (size_t)BOPT_TRACE_RECORD(n, m);
   double *x = calloc(p->cells, sizeof *x);

@@ -1,5 +1,6 @@
 /* batchopt solve */
 #include "commands.h"
+#include "expanded.h"
 #include "output.h"
 #include "plot_iterates.h"
 #include "ranks.h"
@@ -12,7 +13,7 @@
 static int drop_free_rows(const problem *p) {
   int kept = 0;
   for (int i = 0; i < p->m; i++) {
-    if (p->nonlinear && isinf(p->formulas.row_lower[i]) && isinf(p->formulas.row_upper[i]))
+    if (p->has_formulas && isinf(p->formulas.row_lower[i]) && isinf(p->formulas.row_upper[i]))
       continue;
     p->result.y[kept] = p->result.y[i];
     p->result.working_set[p->n + kept++] = p->result.working_set[p->n + i];
@@ -28,7 +29,7 @@ static bool print_object(const problem *p, FILE *out) {
       cJSON_AddStringToObject(o, "status", bopt_status_name(p->status)) &&
       cJSON_AddNumberToObject(o, "objective", p->objective) &&
       cJSON_AddNumberToObject(o, "iterations", p->iterations) &&
-      (!p->nonlinear ||
+      (!p->has_formulas ||
        (cJSON_AddNumberToObject(o, "evaluations", p->evaluations) &&
         cJSON_AddNumberToObject(o, "derivative_evaluations", p->derivative_evaluations))) &&
       cJSON_AddNumberToObject(o, "primal_residual", p->primal_residual) &&
@@ -108,7 +109,7 @@ static bool solve_all(const options *o, bopt_solver *solver, problem *problems) 
     if (strcmp(o->method, bopt_kkt_method_name(k)) != 0) continue;
     bool solved = !(o->trace || o->plot) || complain("%s has no iterates to trace", o->method);
     for (int i = 0; i < o->file_count && solved; i++)
-      solved = solve_equalities(solver, k, problems + i);
+      solved = solve_equalities(solver, k, problems + i) && review_answer(o, solver, problems + i);
     return solved;
   }
   const size_t count = (size_t)o->file_count;
@@ -117,14 +118,16 @@ static bool solve_all(const options *o, bopt_solver *solver, problem *problems) 
   bool solved = qps && results ? check_plans(o, solver, problems) : complain("out of memory");
   int convex = 0;
   for (const problem *p = problems; p < problems + count && solved; p++) {
-    if (p->nonlinear) {
-      if (owner_of(problems, p) == ranks.rank) solved = solve_problem(solver, p, &p->result);
-    } else {
-      qps[convex] = &p->qp;
-      results[convex++] = &p->result;
-    }
+    if (p->nonlinear) continue;
+    qps[convex] = &p->qp;
+    results[convex++] = &p->result;
   }
   solved = solved && (!convex || succeeded(solver, bopt_solve_qps(solver, convex, qps, results)));
+  for (problem *p = problems; p < problems + count && solved; p++) {
+    solved = review_answer(o, solver, p);
+    if (solved && p->nonlinear && owner_of(problems, p) == ranks.rank)
+      solved = solve_problem(solver, p, &p->result);
+  }
   for (problem *p = problems; p < problems + count && solved; p++) {
     if (p->nonlinear) share_answer(p, owner_of(problems, p));
   }
@@ -133,7 +136,10 @@ static bool solve_all(const options *o, bopt_solver *solver, problem *problems) 
   return solved;
 }
 
-static bool show_iterates(const options *o, bopt_solver *solver, const problem *p) {
+static bool show_iterates(const options *o, bopt_solver *solver, problem *p) {
+  io_error error;
+  if (o->plot && p->n == 2 && !p->nlp.model && !compile_problem(p, &error))
+    return complain("%s", error.message);
   iterates path;
   const bool shown = record_iterates(solver, p, p->iterations, &path) &&
                      (!o->trace || write_trace(o->trace, p, &path)) &&
@@ -148,8 +154,7 @@ exit_status run_solve(const options *o, bopt_solver *solver, FILE *out) {
   problem *problems = calloc((size_t)count, sizeof *problems);
   if (!problems) return print_complaint("out of memory"), BAD_INPUT;
   bool fine = true, definite = true;
-  const bool as_formulas = o->method && !strncmp(o->method, "sqp", 3),
-             follows = o->trace || o->plot;
+  const bool as_formulas = names_sqp(o), follows = o->trace || o->plot;
   for (int i = 0; i < count; i++) fine &= load_problem(o, o->files[i], as_formulas, problems + i);
   for (int i = 0; i < count && fine; i++) fine = is_same_on_all_ranks(o->files[i]);
   fine = fine && (!follows || count == 1 ||

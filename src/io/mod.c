@@ -100,7 +100,8 @@ static void read_variable(mod_reader *r) {
     return;
   }
   s->value = bopt_add_variable(out->model);
-  if (s->value == BOPT_NO_EXPR) return;
+  if (!make_room_for(out, out->n + 1, out->m)) mod_fail(r, "out of memory");
+  if (s->value == BOPT_NO_EXPR || r->failed) return;
   s->kind = VARIABLE_NAME;
   const int j = s->index = out->n++;
   out->names[j] = strdup(s->name);
@@ -154,6 +155,7 @@ static void read_constraint(mod_reader *r) {
   } else {
     row = bopt_binary(out->model, BOPT_SUBTRACT, row, second);
   }
+  if (!make_room_for(out, out->n, out->m + 1)) mod_fail(r, "out of memory");
   if (!r->failed && bopt_add_row(out->model, row) == BOPT_OK) {
     out->row_lower[out->m] = relation > 0 ? other : limit;
     out->row_upper[out->m++] = relation < 0 ? other : limit;

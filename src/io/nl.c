@@ -245,10 +245,13 @@ static void check_header_line(nl_reader *r, const header *h, int line) {
   const long *figure = h->figure[line];
   const long bytes = r->in.end - r->in.first;
   if (line == 2 && figure[0] == 0) nl_fail(&r->in, "the model has no variables");
-  if (line == 2 && (figure[0] > BOPT_MAX_NLP_VARIABLES || figure[1] > BOPT_MAX_NLP_ROWS)) {
-    nl_fail(&r->in, "%ld variables and %ld constraints are past the limits of %d and %d", figure[0],
-            figure[1], BOPT_MAX_NLP_VARIABLES, BOPT_MAX_NLP_ROWS);
+  /* Each has a limit of at least a byte. */
+  if (line == 2 && figure[0] + figure[1] > bytes) {
+    nl_fail(&r->in, "%ld variables and %ld constraints are too many for so short a file", figure[0],
+            figure[1]);
   }
+  if (line == 2 && figure[0] + figure[1] > BOPT_MAX_OPERATIONS)
+    nl_fail(&r->in, "more than the limit of %d variables and constraints", BOPT_MAX_OPERATIONS);
   if (line == 2 && figure[5]) nl_fail(&r->in, "logical constraints are not supported");
   if (line == 3 && figure[2] + figure[3])
     nl_fail(&r->in, "complementarity constraints are not supported");
@@ -284,6 +287,7 @@ static void read_header(nl_reader *r, header *h) {
 
 static bool declare(nl_reader *r, const header *h) {
   nonlinear_model *out = r->out;
+  if (!make_room_for(out, (int)h->figure[2][0], (int)h->figure[2][1])) return false;
   out->n = (int)h->figure[2][0];
   out->m = (int)h->figure[2][1];
   out->integers = h->total[7] > 0;

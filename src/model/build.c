@@ -7,7 +7,7 @@
 /* Whole powers up to this are products, which are faster than pow and defined for any base. */
 enum { LARGEST_EXPANDED_POWER = 16 };
 
-static bool is_open(bopt_model *model) {
+bool is_open(bopt_model *model) {
   if (model && model->tape.data.data)
     spoil(model, BOPT_ERROR_ARGUMENT, "a model cannot change once it is compiled");
   return model && !model->error;
@@ -25,10 +25,6 @@ static bopt_error error_of(const bopt_model *model) {
 
 bopt_expr bopt_add_variable(bopt_model *model) {
   if (!is_open(model)) return BOPT_NO_EXPR;
-  if (model->variables == BOPT_MAX_NLP_VARIABLES) {
-    return spoil(model, BOPT_ERROR_ARGUMENT, "more than the limit of %d variables",
-                 BOPT_MAX_NLP_VARIABLES);
-  }
   return intern(model, (node){.op = VARIABLE, .varies = true, .a = model->variables++});
 }
 
@@ -39,8 +35,8 @@ bopt_expr bopt_add_parameter(bopt_model *model) {
 
 bopt_error bopt_add_row(bopt_model *model, bopt_expr row) {
   if (!accepts(model, row)) return error_of(model);
-  if (model->rows.count == BOPT_MAX_NLP_ROWS) {
-    spoil(model, BOPT_ERROR_ARGUMENT, "more than the limit of %d rows", BOPT_MAX_NLP_ROWS);
+  if (model->rows.count == BOPT_MAX_OPERATIONS) {
+    spoil(model, BOPT_ERROR_ARGUMENT, "more than the limit of %d rows", BOPT_MAX_OPERATIONS);
   } else {
     append(model, &model->rows, row);
   }

@@ -161,6 +161,11 @@ static void emit_tape(compiler *c) {
 bopt_error bopt_compile_model(bopt_model *model) {
   if (!model) return BOPT_ERROR_MEMORY;
   if (model->variables == 0) spoil(model, BOPT_ERROR_ARGUMENT, "a model needs a variable");
+  if (model->variables > BOPT_MAX_NLP_VARIABLES)
+    spoil(model, BOPT_ERROR_ARGUMENT, "more than the limit of %d variables",
+          BOPT_MAX_NLP_VARIABLES);
+  if (model->rows.count > BOPT_MAX_NLP_ROWS)
+    spoil(model, BOPT_ERROR_ARGUMENT, "more than the limit of %d rows", BOPT_MAX_NLP_ROWS);
   if (model->error || model->tape.data.data) return model->error;
   compiler c = {.model = model};
   list_outputs(&c);

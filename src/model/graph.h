@@ -49,6 +49,9 @@ bopt_expr spoil(bopt_model *model, bopt_error error, const char *format, ...)
 void *allocate_for(bopt_model *model, int64_t count, size_t item_bytes);
 bool append(bopt_model *model, list *to, int32_t item);
 
+/* Whether the model is sound and still has its graph. One that is compiled is spoiled. */
+bool is_open(bopt_model *model);
+
 /* Finds or adds a node as it is. */
 bopt_expr intern(bopt_model *model, node wanted);
 void drop_graph(bopt_model *model);

@@ -51,6 +51,35 @@ Test(models, the_branch_not_taken_may_be_undefined) {
   bopt_destroy(solver);
 }
 
+Test(models, a_quadratic_is_expanded) {
+  bopt_model *m = bopt_create_model();
+  const bopt_expr x = bopt_add_variable(m), y = bopt_add_variable(m);
+  const bopt_expr a = bopt_binary(m, BOPT_SUBTRACT, x, bopt_constant(m, 3));
+  const bopt_expr b = bopt_binary(m, BOPT_ADD, a, bopt_binary(m, BOPT_ADD, y, y));
+  bopt_set_objective(m, bopt_binary(m, BOPT_MULTIPLY, a, b));
+  bopt_add_row(m, b);
+  bopt_expansion *expansion = bopt_expand_model(m, VALUES(1), NULL);
+  const bopt_qp *qp = bopt_expanded_qp(expansion);
+  double h[4] = {0}, values[2], terms[2];
+  for (int i = 0; i < 2; i++) {
+    for (int e = qp->H_pattern.row_start[i]; e < qp->H_pattern.row_start[i + 1]; e++)
+      h[2 * i + qp->H_pattern.column[e]] = qp->H.data[e];
+  }
+  expect_near(h, VALUES(2, 2, 2, 0), 4, 0);
+  expect_near(qp->g.data, VALUES(-6, -6), 2, 0);
+  cr_assert(*qp->constant.data == 9 && *qp->row_lower.data == 4 && *qp->row_upper.data > 1e300);
+  cr_assert_eq(bopt_model_values(m, VALUES(1, 2), values, terms), BOPT_OK);
+  cr_assert(values[0] == -4 && values[1] == 2 && terms[0] == 32 && terms[1] == 8);
+  bopt_free_expansion(expansion);
+
+  bopt_add_row(m, bopt_binary(m, BOPT_MULTIPLY, x, y));
+  cr_assert(!bopt_expand_model(m, NULL, NULL) && !bopt_model_error(m));
+  cr_assert_eq(bopt_compile_model(m), BOPT_OK);
+  cr_assert(!bopt_expand_model(m, NULL, NULL) && strstr(bopt_model_error(m), "compiled"));
+  cr_assert(!bopt_expand_model(NULL, NULL, NULL) && !bopt_expanded_qp(NULL));
+  bopt_destroy_model(m);
+}
+
 static void expect_refusal(bopt_solver *solver, bopt_nlp nlp, const char *words) {
   cr_assert_eq(bopt_solve_nlp(solver, &nlp, &BOPT_RESULT(.x = NULL)), BOPT_ERROR_ARGUMENT);
   cr_assert(strstr(bopt_error_message(solver), words), "%s", bopt_error_message(solver));

@@ -87,6 +87,103 @@ CONFORMANCE(equality, saddles_and_singular_matrices) {
   bopt_destroy(solver);
 }
 
+static bopt_status status_by(bopt_solver *solver, bopt_kkt_method method, bopt_qp qp) {
+  bopt_status status = BOPT_CANCELLED;
+  qp.count = 1;
+  qp.row_upper = qp.row_lower;
+  cr_assert_eq(bopt_solve_equality_qp(solver, &qp, method, &BOPT_RESULT(.status = &status), NULL),
+               BOPT_OK);
+  return status;
+}
+
+static void expect_verdict(bopt_solver *solver, bopt_kkt_method method, bopt_qp qp,
+                           bopt_status status) {
+  outcome o = solve_by(solver, method, qp, status);
+  result_free(&o.out);
+}
+
+CONFORMANCE(equality, rounding_is_no_conflict_but_a_millionth_is) {
+  bopt_solver *solver = open_solver(s);
+  EACH_METHOD(method) {
+    bopt_qp qp = BOPT_QP(.n = 2, .m = 2, .H = SHARED(1, 0, 0, 1), .A = SHARED(1, 1, 0, 0),
+                         .row_lower = SHARED(0, -7e-18));
+    expect_verdict(solver, method, qp, BOPT_OPTIMAL);
+    qp.row_lower = SHARED(0, 1e-6);
+    expect_verdict(solver, method, qp, BOPT_INFEASIBLE);
+    qp.A = SHARED(1, 1, 3, 3);
+    qp.row_lower = SHARED(0.1, 0.3);
+    expect_verdict(solver, method, qp, BOPT_OPTIMAL);
+    qp.row_lower = SHARED(0.1, 0.3 + 1e-6);
+    qp.g = SHARED(1e7, 1e7); /* large multipliers excuse nothing */
+    expect_verdict(solver, method, qp, BOPT_INFEASIBLE);
+    qp.H = SHARED(1, 0, 0, 0);
+    expect_verdict(solver, method, qp, BOPT_INFEASIBLE);
+    /* A row that is repeated to eight decimals. */
+    qp = BOPT_QP(.n = 2, .m = 2, .H = SHARED(1, 0, 0, 1), .g = SHARED(-90, 0),
+                 .A = SHARED(1 / 3.0, 2 / 3.0, 0.33333333, 0.66666667), .row_lower = SHARED(1, 1));
+    cr_assert_eq(status_by(solver, method, qp), BOPT_OPTIMAL);
+  }
+  bopt_destroy(solver);
+}
+
+CONFORMANCE(equality, a_ridge_is_not_flat_and_noise_is_not_curved) {
+  bopt_solver *solver = open_solver(s);
+  EACH_METHOD(method) {
+    for (int digits = 9; digits <= 12; digits++) {
+      const double ridge = pow(10, -digits);
+      const bopt_qp qp =
+          BOPT_QP(.n = 3, .m = 1, .H = SHARED(9 + ridge, 12, 0, 12, 16 + ridge, 0, 0, 0, 1),
+                  .g = SHARED(1, -2, 0), .A = SHARED(0, 0, 1), .row_lower = SHARED(1));
+      const bopt_status status = status_by(solver, method, qp);
+      cr_assert(status == BOPT_OPTIMAL || (digits > 9 && status == BOPT_NUMERICAL_ERROR),
+                "%s at 1e-%d", bopt_status_name(status), digits);
+    }
+    for (int digits = 17; digits <= 32; digits += 15) {
+      const double noise = pow(10, -digits);
+      const bopt_qp qp =
+          BOPT_QP(.n = 2, .m = 1, .H = SHARED(2, noise, noise, -noise), .g = SHARED(1, noise),
+                  .A = SHARED(1, noise), .row_lower = SHARED(3));
+      const outcome o = solve_by(solver, method, qp, BOPT_OPTIMAL);
+      expect_near(o.out.x, VALUES(3, 0), 2, 1e-2);
+      expect_inertia(o, 1, 1, 0, 1);
+    }
+  }
+  bopt_destroy(solver);
+}
+
+/* Row 0 is repeated, x2 is flat, and the bound of x3 is weakly active. */
+CONFORMANCE(equality, derivatives_that_do_not_exist_are_nan) {
+  enum { N = 4, M = 2, ORDER = 2 * N + M };
+  static const char *const exists[] = {"11.1..1111", "11.1..1111", "..........", "11....111.",
+                                       "..........", "..........", "11.1..1111", "11.1..1111",
+                                       "11.1..1111", "11....111."};
+  bopt_solver *solver = open_solver(s);
+  const bopt_qp qp =
+      BOPT_QP(.count = 1, .n = N, .m = M, .H = SHARED(1, 1, 0, 1), .H_format = BOPT_DIAGONAL,
+              .g = SHARED(-2, -2, 0, 0), .A = SHARED(1, 1, 0, 0, 2, 2, 0, 0),
+              .row_upper = SHARED(2, 4), .lower = SHARED(-9, -9, 0, 0));
+  double x[N] = {1, 1, 0, 0}, y[M] = {-1, 0}, z[N] = {0}, jacobian[ORDER][ORDER], by[ORDER];
+  EACH_METHOD(method) {
+    bopt_factors *factors = NULL;
+    cr_assert_eq(
+        bopt_factor_kkt(solver, &qp, &BOPT_RESULT(.x = x, .y = y, .z = z), method, &factors, NULL),
+        BOPT_OK);
+    cr_assert_eq(bopt_kkt_jacobian(solver, factors, (double *)jacobian), BOPT_OK);
+    for (int k = 0; k < ORDER * ORDER; k++)
+      cr_assert_eq(!isnan(jacobian[k / ORDER][k % ORDER]), exists[k / ORDER][k % ORDER] == '1',
+                   "%d", k);
+    expect_near(jacobian[0], VALUES(-0.5, 0.5), 2, 1e-12);
+    const bopt_kkt_sides weights = BOPT_KKT_SIDES(.columns = 1, .g = SHARED(2, 0, 0, 1));
+    cr_assert_eq(bopt_kkt_gradient(solver, factors, &weights, by, by + N, by + N + M), BOPT_OK);
+    for (int k = 0; k < ORDER; k++) {
+      const double sum = 2 * jacobian[0][k] + jacobian[3][k];
+      cr_assert(isnan(sum) ? isnan(by[k]) : fabs(by[k] - sum) < 1e-12, "%d", k);
+    }
+    bopt_free_factors(factors);
+  }
+  bopt_destroy(solver);
+}
+
 /* A batch with its own matrices, badly scaled, and then with the first problem's for all. */
 CONFORMANCE(equality, random_batches) {
   enum { N = 20, M = 9 };
