@@ -1,10 +1,9 @@
 """Derivatives at degenerate solutions: given where they exist, and NaN where they do not."""
 
+import batchopt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-
-import batchopt
 
 nan = np.nan
 METHODS = ["auto", "ipm", "active-set"]

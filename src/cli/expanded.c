@@ -153,18 +153,18 @@ static bool minimum_holds(const review *r) {
   if (!p->qp.H.data) return true;
   /* Squares that vanish to their own rounding are at their least. */
   const bool vanishes = fabs(p->objective) <= ROUNDING * ROUNDING * r->terms[0];
-  const double allowed = r->tolerance * (!r->strict + fabs(p->objective)), start = lagrangian(r);
+  const double size = (r->strict ? 0 : 1) + fabs(p->objective);
+  const double allowed = r->tolerance * size, start = lagrangian(r);
   if (!vanishes && !(DBL_EPSILON * r->terms[0] <= allowed)) return false;
   const bool stationary = find_residual(r);
-  if (stationary && !r->strict) return true;
+  const bool cancels = !vanishes && r->terms[0] > MOST_FLAT_TERMS * size;
+  if (stationary && !cancels && !r->strict) return true;
   bopt_kkt_findings found = {0};
   const bopt_status step = find_step(r, &found);
   /* The convex methods take a slightly indefinite H for convex, and may stop at its saddle. */
   if (step == BOPT_NONCONVEX) return !r->strict;
   /* Where the curvature is lost, a slope within the rounding of large terms can gain much. */
-  if (r->strict && found.flat_directions && !vanishes &&
-      r->terms[0] > MOST_FLAT_TERMS * fabs(p->objective))
-    return false;
+  if (found.flat_directions && cancels) return false;
   if (stationary) return true;
   return step == BOPT_OPTIMAL || step == BOPT_UNBOUNDED ? !step_gains(r, start, allowed)
                                                         : !r->strict;
