@@ -78,13 +78,36 @@ static double precise_residual(const column *c, int k) {
   return fabs((double)sum);
 }
 
+static double objective_of(const column *c) {
+  const int n = c->f->n, m = c->f->m;
+  const double *product = c->v + n + m;
+  return (dot(c->u, product, n) - dot(c->u + n, product + n, m)) / 2 - dot(c->u, c->right, n);
+}
+
+static double gap_of(const column *c) {
+  const int n = c->f->n;
+  return fabs(dot(c->u + n, c->v + n, c->f->m) - dot(c->u, c->v, n));
+}
+
+/* Most points pass with room for a crude bound on the rounding, which needs no product. */
+static bool meets_tolerance_easily(const column *c) {
+  double length = 0;
+  for (int k = 0; k < c->f->size; k++) length += fabs(c->u[k]);
+  const double rounding = ROUNDING * c->system.state->largest * length;
+  for (int k = 0; k < c->f->size; k++) {
+    const double value = fabs(k < c->f->n ? c->right[k] : c->v[c->f->size + k]);
+    if (!(fabs(c->v[k]) + rounding <= c->tolerance * (c->system.scale[k] + value))) return false;
+  }
+  return gap_of(c) <= c->tolerance * (1 + fabs(objective_of(c)));
+}
+
 /* The residuals and the gap in the caller's units. */
 static bool meets_tolerance(const column *c) {
   const int n = c->f->n, size = c->f->size;
   const double *scale = c->system.scale, *product = c->v + size;
   double *terms = c->v + 2 * size;
   const double gradient = find_terms(c, terms);
-  double limit = 0, objective = 0, gap = 0, gap_terms = 0;
+  double limit = 0, gap_terms = 0;
   for (int k = n; k < size; k++) limit = fmax(limit, fabs(c->right[k]) / scale[k]);
   for (int k = 0; k < size; k++) {
     const double value = k < n ? gradient : fabs(product[k]) / scale[k];
@@ -94,11 +117,9 @@ static bool meets_tolerance(const column *c) {
       const double most = MOST_EXCUSED * (1 + value + limit + largest_entry(c, k));
       if (!(residual <= allowed + fmin(rounding, most))) return false;
     }
-    objective += c->u[k] * (k < n ? product[k] / 2 - c->right[k] : -product[k] / 2);
-    gap += (k < n ? -c->u[k] : c->u[k]) * c->v[k];
     gap_terms += fabs(c->u[k]) * terms[k];
   }
-  return fabs(gap) <= c->tolerance * (1 + fabs(objective)) + ROUNDING * gap_terms;
+  return gap_of(c) <= c->tolerance * (1 + fabs(objective_of(c))) + ROUNDING * gap_terms;
 }
 
 /* Where all the sides are noise, the residual is not small beside them. */
@@ -124,5 +145,5 @@ bool is_beyond_tolerance(const column *c) {
 bool is_solved(const column *c) {
   const bool small =
       find_residual(c) <= c->tolerance || (c->as_qp && c->system.state->found.zero && is_noise(c));
-  return small && (!c->as_qp || meets_tolerance(c));
+  return small && (!c->as_qp || meets_tolerance_easily(c) || meets_tolerance(c));
 }

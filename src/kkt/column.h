@@ -3,7 +3,7 @@
 
 #include "factors.h"
 
-enum { KRYLOV_VECTORS = 8 };
+enum { KRYLOV_VECTORS = 24 };
 /* The scratch of one thread, in vectors of N. */
 enum { SCRATCH_VECTORS = 2 * KRYLOV_VECTORS + 4 };
 

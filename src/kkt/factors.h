@@ -20,7 +20,8 @@
 
 typedef struct {
   bopt_kkt_findings found;
-  bool on_host; /* the GPU's copy of its factor is not the one to use */
+  bool on_host;   /* the GPU's copy of its factor is not the one to use */
+  double largest; /* of the equilibrated entries */
   lu_factor lu;
 } system_state;
 

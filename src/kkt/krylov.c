@@ -7,18 +7,20 @@
 
 #include <string.h>
 
-enum { RESTARTS = 6 };
+/* Short cycles come first: a long one goes on into rounding errors, and drifts in the null space.
+ */
+enum { SHORT_CYCLES = 6, CYCLES = 10, SHORT_LENGTH = 8 };
 
 static void add_multiple(double *to, double factor, const double *from, int count) {
   for (int k = 0; k < count; k++) to[k] += factor * from[k];
 }
 
 /* Minimizes the residual in v over directions p, whose images q = Kp are orthogonal. */
-static void run_cycle(const column *c) {
+static void run_cycle(const column *c, int length) {
   const int size = c->f->size;
   double *r = c->v, squares[KRYLOV_VECTORS];
   const double start = dot(r, r, size);
-  for (int i = 0; i < KRYLOV_VECTORS && dot(r, r, size) > 1e-20 * start; i++) {
+  for (int i = 0; i < length && dot(r, r, size) > 1e-20 * start; i++) {
     double *p = c->scratch + 2 * (int64_t)i * size, *q = p + size;
     memcpy(p, r, (size_t)size * sizeof *p);
     solve_on_host(c->f, c->system, 1, p);
@@ -38,8 +40,8 @@ static void run_cycle(const column *c) {
 
 bool accelerate(const column *c) {
   find_residual(c);
-  for (int cycle = 0; cycle < RESTARTS; cycle++) {
-    run_cycle(c);
+  for (int cycle = 0; cycle < CYCLES; cycle++) {
+    run_cycle(c, cycle < SHORT_CYCLES ? SHORT_LENGTH : KRYLOV_VECTORS);
     /* The norm is that of the large entries. Plain steps also mend the small ones. */
     for (int round = 0; round < 2; round++) {
       if (is_solved(c)) return true;

@@ -4,7 +4,7 @@
 #include <string.h>
 
 enum { SCALING_ROUNDS = 30 };
-/* Beside the largest entry of H. */
+/* Beside the largest entry on the diagonal of H. */
 #define SMALL_DIAGONAL 1e-3
 
 kkt_system system_at(const bopt_factors *f, int64_t index) {
@@ -54,9 +54,11 @@ static double shrinking(double size, double power) {
   return size > 0 ? ldexp(1, (int)fmax(-300, fmin(300, nearbyint(-power * ilogb(size))))) : 1;
 }
 
+/* The entries are finite, so a comparison does what fmax would, without its call. */
 static double largest_in(matrix_row row) {
   double largest = 0;
-  for (int32_t e = row.first; e < row.end; e++) largest = fmax(largest, fabs(row.value[e]));
+  for (int32_t e = row.first; e < row.end; e++)
+    largest = fabs(row.value[e]) > largest ? fabs(row.value[e]) : largest;
   return largest;
 }
 
@@ -71,11 +73,13 @@ bool has_negative_minor(const bopt_factors *f, kkt_system s, int j) {
 
 /* The largest entry of a line sets its scale, so noise counts only in a line that has nothing else.
  * A variable in small units looks the same, but it does not make H indefinite. */
-static void find_noise(const bopt_factors *f, kkt_system s, double *is_noise) {
-  const double least = NEGLIGIBLE * norm(s.h, f->job.layout.h_entries);
+static void find_noise(const bopt_factors *f, kkt_system s, double largest_diagonal,
+                       double *is_noise) {
+  const double least = NEGLIGIBLE * largest_diagonal;
   bool any = false;
   for (int k = 0; k < f->size; k++) {
-    is_noise[k] = k < f->n && largest_in(row_of(f, s, k)) <= least && has_negative_minor(f, s, k);
+    is_noise[k] = k < f->n && diagonal_of(f, s, k) <= least &&
+                  largest_in(row_of(f, s, k)) <= least && has_negative_minor(f, s, k);
     any |= is_noise[k] != 0;
   }
   for (int k = f->n; k < f->size && any; k++) {
@@ -90,8 +94,7 @@ static void find_noise(const bopt_factors *f, kkt_system s, double *is_noise) {
 /* Ruiz's iteration stops at the first balance that it finds, which may leave a variable in small
  * units. So it starts from a unit diagonal of H, for the entries that are shown to be no noise and
  * no ridge: those that are correlated with one that is not negligible. */
-static void scale_by_diagonal(const bopt_factors *f, kkt_system s, double *factor) {
-  const double largest = norm(s.h, f->job.layout.h_entries);
+static void scale_by_diagonal(const bopt_factors *f, kkt_system s, double largest, double *factor) {
   bool moving = false;
   for (int k = 0; k < f->size; k++) {
     const matrix_row row = row_of(f, s, k);
@@ -115,9 +118,11 @@ static void scale_by_diagonal(const bopt_factors *f, kkt_system s, double *facto
  * brings H as a whole, and each row of A, to size 1. */
 static void equilibrate(const bopt_factors *f, kkt_system s, double *factor) {
   double *is_noise = factor + f->size;
-  find_noise(f, s, is_noise);
+  double largest = 0;
+  for (int j = 0; j < f->n; j++) largest = fmax(largest, fabs(diagonal_of(f, s, j)));
+  find_noise(f, s, largest, is_noise);
   for (int k = 0; k < f->size; k++) s.scale[k] = 1;
-  scale_by_diagonal(f, s, factor);
+  scale_by_diagonal(f, s, largest, factor);
   for (int round = 0, moving = 1; moving && round < SCALING_ROUNDS; round++) {
     const double whole =
         shrinking(largest_in((matrix_row){NULL, s.h, 0, f->job.layout.h_entries}), 0.5);
@@ -145,6 +150,7 @@ bool load_system(const bopt_factors *f, int64_t index, const bopt_qp *qp, double
                copy_values(qp->A, index, shape->a_entries, s.a) && symmetrize(f, s);
   if (!valid) memset(s.h, 0, (size_t)(s.scale - s.h) * sizeof *s.h);
   equilibrate(f, s, scratch);
+  s.state->largest = norm(s.h, shape->h_entries + shape->a_entries);
   return valid;
 }
 

@@ -46,8 +46,8 @@ verdict judge_column(const column *c) {
   if (found->invalid || !isfinite(norm(c->right, c->f->size)))
     return (verdict){BOPT_INVALID_DATA, false};
   bool met = is_solved(c);
-  const double residual = norm(c->v, c->f->size) / norm(c->right, c->f->size);
-  if (met && !(c->as_qp && found->zero && residual > LEAST_CONFLICT)) return solved;
+  if (met && !(c->as_qp && found->zero)) return solved;
+  if (met && norm(c->v, c->f->size) <= LEAST_CONFLICT * norm(c->right, c->f->size)) return solved;
   if (found->zero) remove_drift(c);
   met = is_solved(c);
   if (found->dependent_rows && is_refuted(c, true, met)) return (verdict){BOPT_INFEASIBLE, false};
