@@ -12,6 +12,7 @@
 
 #include "convexify.h"
 #include "face.h"
+#include "newton_decrement.h"
 
 typedef struct {
   real low, high;
@@ -194,7 +195,8 @@ FN void summarize_step(nlp_task *s, mask which) {
 }
 
 /* Leaves the step in FACE_VALUE and its multipliers in FACE_MULTIPLIER. For a stationary problem it
- * only factors the face. A problem that is done factors its last face again, with the same bits. */
+ * only solves on the face. A problem that is done factors its last face again, with the same bits.
+ */
 BULK void solve_subproblem(nlp_task *s, mask which, real box) {
   task *t = &s->task;
   model_state *model = &s->model;
@@ -203,14 +205,20 @@ BULK void solve_subproblem(nlp_task *s, mask which, real box) {
     assemble_face(s);
     model->indefinite = factor_is_indefinite(t);
     model->changes_left -= 1.0;
+    const mask judged = without(model->running & s->stationary, model->indefinite | s->settled);
     model->running = without(model->running, s->stationary);
     const mask convex = without(model->running, model->indefinite);
     const mask may_change = model->changes_left > 0;
     mask again = model->running & model->indefinite;
     raise_modification(s, again);
-    if (anyone(convex)) {
+    real squares = splat(0);
+    if (anyone(convex | judged)) {
       kkt_solve_once(t, false);
-      const real squares = read_face(s, convex), radius = s->search.radius;
+      squares = read_face(s, convex | judged);
+    }
+    if (anyone(judged)) s->settled |= judged & has_small_decrement(s);
+    if (anyone(convex)) {
+      const real radius = s->search.radius;
       again |= damp_long_steps(s, convex & may_change, 1e3 * radius, squares);
       again |= change_face(s, without(convex & may_change, again));
       /* A step that is long because the rows ask for it is left to the line search. */

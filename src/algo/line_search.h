@@ -28,11 +28,6 @@ FN void update_penalty(nlp_task *s, mask which, real progress) {
   set_where(which, &s->search.penalty, penalty);
 }
 
-typedef struct {
-  mask accepted;
-  real step, objective;
-} search_result;
-
 /* merit is that of the iterate, and slope its derivative along the step. */
 BULK search_result search_line(nlp_task *s, mask which, bool interior, real merit, real slope,
                                real first_step) {

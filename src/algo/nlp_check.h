@@ -8,6 +8,11 @@
 #define NEAR_BOUND 1e-3
 /* A row's SIZE weighs it in the merit function, so it changes only when this many times off. */
 #define STALE_SIZE 8.0
+#define UNIT_ROUNDOFF 0x1p-53
+/* The error of a differenced gradient entry times its variable's size, as a share of f. */
+#define DIFFERENCE_NOISE 1e-9
+/* Each step towards the minimum of x^4 gains most of f. It ends at this share of the first f. */
+#define VANISHED 1e-32
 
 /* The distance from constraint k to the limit that a multiplier of this sign belongs to. */
 FN real distance_to_limit(const task *t, int k, real sign) {
@@ -46,8 +51,8 @@ FN mask measure_gradients(nlp_task *s) {
   }
   team_sync();
   nlp_sizes *sizes = &s->sizes;
-  sizes->rounding = magnitude(t->answer.objective) + team_sum(sum);
-  const mask finite = is_finite(sizes->rounding + team_sum(poison));
+  sizes->value = magnitude(t->answer.objective) + team_sum(sum);
+  const mask finite = is_finite(sizes->value + team_sum(poison));
   gradient = team_max(gradient);
   set_where(finite, &sizes->start, larger(sizes->start, smaller(gradient, splat(1))));
   sizes->gradient = larger(gradient, pick(sizes->start > 0, sizes->start, splat(1)));
@@ -70,26 +75,63 @@ FN mask measure_hessian(nlp_task *s) {
   }
   team_sync();
   sum = team_sum(sum);
-  s->sizes.rounding = larger(s->sizes.rounding, sum);
+  s->sizes.bending = sum;
+  s->sizes.rounding = larger(s->sizes.value, sum);
   return is_finite(sum);
 }
 
-/* Differences lose about a third of the digits of f. */
-FN real gradient_noise(const nlp_task *s) {
+/* |f| if its gradient comes from differences, which lose about a third of its digits. */
+FN real differenced_value(const nlp_task *s) {
   const nlp_callbacks *callbacks = &s->task.job->nlp.callbacks;
   const bool differenced = callbacks->values && !callbacks->gradients;
-  return differenced ? 0.1 * magnitude(s->task.answer.objective) : splat(0);
+  return differenced ? magnitude(s->task.answer.objective) : splat(0);
 }
 
-/* Follows the two measures. Completes z, and returns which problems meet the tolerance. */
+/* Row k may be violated by the tolerance times this: the lesser of what the scale-free test and the
+ * customary one allow. terms is the row of |J||x|. */
+FN real row_scale(const task *t, int k, real terms) {
+  const real reach = at(t, UNIT)[k], value = magnitude(at(t, VALUE)[k]);
+  const real scale_free = larger(reach, 1e-4 * at(t, SIZE)[k]);
+  return smaller(scale_free,
+                 larger(value, splat(1)) + EVALUATION_NOISE / t->job->tolerance * terms);
+}
+
+/* The customary measure of the dual residual and the gap. It
+ * allows only for rounding: a sum of squares f has terms up to sqrt(f H[j][j]) in its gradient. */
+FN real customary_error(const nlp_task *s) {
+  const task *t = &s->task;
+  const int n = variables(t);
+  const reals g = at(t, GRADIENT), residual = at(t, DUAL_RESIDUAL), z = at(t, MULTIPLIER);
+  const reals hessian_terms = at(t, SCRATCH_B), row_terms = at(t, SCRATCH_A);
+  const real f = magnitude(t->answer.objective);
+  columns_times(t, ABSOLUTE, z + n, row_terms);
+  real largest = splat(0), excess = splat(0), products = splat(0);
+  EACH(j, n) {
+    const real terms =
+        hessian_terms[j] + row_terms[j] + square_root(f * magnitude(hessian_diagonal(t, j)));
+    const real noise =
+        EVALUATION_NOISE * terms + DIFFERENCE_NOISE * differenced_value(s) / at(t, SIZE)[j];
+    excess = larger(excess, magnitude(residual[j] - z[j]) - noise);
+    largest = larger(largest, larger(magnitude(g[j]), magnitude(g[j] - residual[j])));
+    products += (row_terms[j] + magnitude(z[j])) * magnitude(at(t, VALUE)[j]);
+  }
+  team_sync();
+  const real gap = t->answer.absolute.gap - EVALUATION_NOISE * team_sum(products);
+  return larger(team_max(excess) / (1.0 + team_max(largest)), gap / (1.0 + f));
+}
+
+/* Follows the two measures. Completes z, and returns which problems meet the tolerance: in the
+ * scale-free measure, and then in the customary one. */
 FN mask grade_iterate(nlp_task *s) {
   task *t = &s->task;
   const int n = variables(t);
   const reals size = at(t, SIZE), value = at(t, VALUE), multiplier = at(t, MULTIPLIER);
-  const reals residual = at(t, DUAL_RESIDUAL), reach = at(t, UNIT), terms = at(t, SCRATCH_B);
+  const reals residual = at(t, DUAL_RESIDUAL), terms = at(t, SCRATCH_B);
+  const reals row_terms = at(t, SCRATCH_C);
+  rows_times(t, ABSOLUTE, value, row_terms + n);
   const real gradient = s->sizes.gradient;
   const real floor =
-      larger(clamp(1e-4 * s->sizes.force, gradient, 1e3 * gradient), gradient_noise(s));
+      larger(clamp(1e-4 * s->sizes.force, gradient, 1e3 * gradient), 0.1 * differenced_value(s));
   residuals r = {splat(0), splat(0), splat(0)};
   real primal = splat(0), dual = splat(0);
   EACH(k, constraints(t)) {
@@ -101,9 +143,8 @@ FN mask grade_iterate(nlp_task *s) {
       dual = larger(dual, rest * size[k] / larger(floor, 1e-4 * terms[k] * size[k]));
     } else {
       const real violation = violation_of(t, k, value[k]);
-      const real usual = larger(larger(magnitude(value[k]), 1e-4 * reach[k]), splat(1));
       r.primal = larger(r.primal, violation);
-      primal = larger(primal, violation / clamp(reach[k], 1e-4 * size[k], usual));
+      primal = larger(primal, violation / row_scale(t, k, row_terms[k]));
     }
     r.gap += only(multiplier[k] != 0, magnitude(multiplier[k]) * distance);
   }
@@ -115,5 +156,22 @@ FN mask grade_iterate(nlp_task *s) {
   s->infeasibility = team_max(primal);
   const real gap = answer->absolute.gap / larger(floor, 1e-4 * s->sizes.rounding);
   answer->error = larger(larger(s->infeasibility, team_max(dual)), gap);
+  const mask passed = answer->error <= t->job->tolerance;
+  if (anyone(passed)) set_where(passed, &answer->error, larger(answer->error, customary_error(s)));
   return answer->error <= t->job->tolerance;
+}
+
+/* The rounding error of f, which for a sum of squares is that of the residuals times their size. */
+FN real objective_noise(const nlp_task *s) {
+  const real residual_noise = EVALUATION_NOISE * square_root(s->sizes.bending);
+  return EVALUATION_NOISE * s->sizes.value +
+         residual_noise * (square_root(magnitude(s->task.answer.objective)) + residual_noise);
+}
+
+/* What a Newton step may still gain at an optimal point. A gain is the square of a residual. */
+FN real negligible_gain(const nlp_task *s) {
+  const double tolerance = s->task.job->tolerance;
+  return tolerance * tolerance * magnitude(s->task.answer.objective) +
+         UNIT_ROUNDOFF * (s->sizes.value + UNIT_ROUNDOFF * s->sizes.bending) +
+         VANISHED * smaller(s->polish.first_objective, splat(1));
 }

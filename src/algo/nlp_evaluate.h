@@ -8,6 +8,7 @@
 #ifdef CALLBACKS
 BULK real call_values(const task *t, mask which, reals point);
 BULK void call_derivatives(const task *t, mask which, bool second);
+BULK void call_product(const task *t, mask which, reals v, real reach, reals out);
 #endif
 
 /* Returns the outputs' registers. */
@@ -15,7 +16,7 @@ FN const int32_t *run_at(const task *t, program_name name, reals x) {
   const tape *tape = &t->job->nlp.tape;
   const int n = variables(t);
   const reals registers = at(t, REGISTERS), multiplier = at(t, MULTIPLIER);
-  EACH(k, name == HESSIAN_PROGRAM ? constraints(t) : n)
+  EACH(k, name >= HESSIAN_PROGRAM ? constraints(t) : n)
     registers[tape->first_variable + k] = k < n ? x[k] : multiplier[k];
   team_sync();
   return run_program(program_of(tape, name), registers);
@@ -61,5 +62,24 @@ BULK void evaluate_derivatives(nlp_task *s, mask which, bool second) {
     EACH(j, i + 1)
       h[j * pitch + i] = h[i * pitch + j] = pick(which, registers[output[j]], h[i * pitch + j]);
   }
+  team_sync();
+}
+
+/* out holds HESSIAN times v. It becomes the derivative of the Lagrangian's gradient along v, which
+ * keeps the digits that cancel in that product. reach times v is as large as x. */
+BULK void evaluate_product(const nlp_task *s, mask which, reals v, real reach, reals out) {
+  const task *t = &s->task;
+#ifdef CALLBACKS
+  if (t->job->nlp.callbacks.values) {
+    if (t->job->nlp.callbacks.gradients) call_product(t, which, v, reach, out);
+    return;
+  }
+#endif
+  (void)reach;
+  const tape *tape = &t->job->nlp.tape;
+  if (!tape->has_product) return;
+  const reals registers = at(t, REGISTERS);
+  EACH(j, variables(t)) registers[tape->first_variable + constraints(t) + j] = v[j];
+  take_outputs(which, variables(t), run_at(t, PRODUCT_PROGRAM, at(t, VALUE)), registers, out);
   team_sync();
 }

@@ -56,10 +56,20 @@ FN mask load_nlp_start(const task *t, mask which) {
 FN void reset_state(nlp_task *s, mask which) {
   answer_state *answer = &s->task.answer;
   search_state *search = &s->search;
-  real *const zeros[] = {
-      &answer->status,  &s->sizes.start, &s->model.convexity, &s->model.least_convexity,
-      &search->penalty, &search->step,   &search->failures,   &search->retreats,
-      &search->stalls,  &search->kicks,  &search->kicked_at,  &s->barrier.barrier};
+  real *const zeros[] = {&answer->status,
+                         &s->sizes.start,
+                         &s->model.convexity,
+                         &s->model.least_convexity,
+                         &search->penalty,
+                         &search->step,
+                         &search->failures,
+                         &search->retreats,
+                         &search->stalls,
+                         &search->kicks,
+                         &search->kicked_at,
+                         &s->barrier.barrier,
+                         &s->polish.first_objective,
+                         &s->polish.idle_steps};
   for (int i = 0; i < (int)(sizeof zeros / sizeof *zeros); i++)
     set_where(which, zeros[i], splat(0));
   set_where(which, &answer->error, splat(INFINITE));
@@ -70,6 +80,7 @@ FN void reset_state(nlp_task *s, mask which) {
   s->fresh |= which;
   s->unevaluated |= which;
   s->interior = without(s->interior, which);
+  s->polish.begun = without(s->polish.begun, which);
   s->model.elastic = without(s->model.elastic, which);
 }
 

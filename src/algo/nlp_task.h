@@ -5,12 +5,17 @@
 
 #include "products.h"
 
+/* The rounding error of a computed number, as a share of the sum of its terms' magnitudes. */
+#define EVALUATION_NOISE 2e-15
+
 /* Sizes at the iterate, in the units of f. */
 typedef struct {
   real start;     /* the largest gradient or curvature that has been seen, but at most 1 */
   real gradient;  /* at least that */
   real force;     /* the gradient or the largest multiplier */
-  real rounding;  /* of f */
+  real value;     /* |f| + |g|'|x| */
+  real bending;   /* |x|'|H||x| */
+  real rounding;  /* the larger of those two */
   real violation; /* the sum over the rows, each relative to its SIZE */
 } nlp_sizes;
 
@@ -47,6 +52,12 @@ typedef struct {
   real short_steps;
 } barrier_state;
 
+typedef struct {
+  mask begun;
+  real first_objective; /* |f| at the first stationary point, or 0 */
+  real idle_steps;      /* in a row */
+} polish_state;
+
 typedef task base_task; /* C++ lets no member have the name of its own type */
 
 typedef struct {
@@ -56,6 +67,7 @@ typedef struct {
   mask unevaluated; /* its f and c are out of date */
   mask moved;       /* so are its derivatives */
   mask stationary;
+  mask settled;  /* it is stationary, and a Newton step gains next to nothing */
   mask nudged;   /* it has left a flat point */
   mask interior; /* it takes interior-point steps */
   real infeasibility;
@@ -64,6 +76,7 @@ typedef struct {
   model_state model;
   search_state search;
   barrier_state barrier;
+  polish_state polish;
 } nlp_task;
 
 FN const nlp_options *options_of(const nlp_task *s) { return &s->task.job->nlp.options; }

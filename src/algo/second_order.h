@@ -50,12 +50,14 @@ BULK void kick(nlp_task *s, mask which) {
   count_where(which, &s->search.kicks);
 }
 
-/* After the face was factored. Returns which problems were kicked. */
+/* After the face was factored. A minimum that is not settled is polished next. Returns which
+ * problems were kicked. */
 FN mask judge_stationary_points(nlp_task *s) {
   task *t = &s->task;
   const mask curved = s->stationary & s->model.indefinite;
   const mask kicked = curved & (s->search.kicks < KICKS) & may_iterate(t);
-  decide(t, without(s->stationary, curved), BOPT_OPTIMAL);
+  decide(t, without(s->settled, curved), BOPT_OPTIMAL);
+  s->polish.begun |= without(s->stationary, curved);
   decide(t, without(curved, kicked), BOPT_SADDLE_POINT);
   if (anyone(kicked)) kick(s, kicked);
   count_where(kicked, &t->answer.iterations);

@@ -4,6 +4,7 @@
 
 #include "flat_start.h"
 #include "nlp_ipm.h"
+#include "nlp_polish.h"
 #include "second_order.h"
 
 #define MOST_RETREATS 12.0
@@ -62,9 +63,13 @@ FN mask assess(nlp_task *s) {
   for (bool vouched = exact;; vouched = true) {
     sound &= measure_hessian(s);
     s->stationary = sound & grade_iterate(s);
-    if (vouched || !anyone(s->stationary)) break;
-    evaluate_derivatives(s, s->stationary, true);
+    begin_polishing(s, sound);
+    const mask needy = s->stationary | (sound & polishing(s));
+    if (vouched || !anyone(needy)) break;
+    evaluate_derivatives(s, needy, true);
   }
+  set_where(s->stationary & (s->polish.first_objective == 0), &s->polish.first_objective,
+            magnitude(t->answer.objective));
   set_where(opposite(sound), &t->answer.error, splat(INFINITE));
   set_where(sound, &s->search.retreats, splat(0));
   return sound;
@@ -79,19 +84,11 @@ FN void choose_price(nlp_task *s, mask which) {
   s->model.price = trust ? search->penalty : search->price_factor * gradient;
 }
 
-FN void iterate_once(nlp_task *s) {
+/* A step of the method, or for a stationary problem the verdict. */
+FN void take_steps(nlp_task *s, mask going) {
   task *t = &s->task;
   const bopt_method method = method_of(s);
-  const mask sound = assess(s), unsound = without(active(s), sound);
-  if (t->job->result.trace) trace_iterate(s, sound);
-  if (anyone(unsound)) retreat(s, unsound);
-  decide(t, sound & has_diverged(s), BOPT_DIVERGED);
-  s->stationary &= undecided(t);
-  decide(t, without(without(sound, s->stationary), may_iterate(t)), BOPT_ITERATION_LIMIT);
-  t->stop = stop_requested(&t->group);
-  const mask going = sound & undecided(t), stepping = without(going, s->stationary);
-  if (t->stop || !anyone(going)) return;
-
+  const mask stepping = without(going, s->stationary);
   set_units(s);
   forget_modification(s, going);
   choose_price(s, going);
@@ -118,6 +115,25 @@ FN void iterate_once(nlp_task *s) {
   s->interior = without(s->interior, kicked);
   set_where(kicked, &s->barrier.goal, splat(-1));
   if (anyone(restored)) enter_interior(s, restored & undecided(t));
+}
+
+FN void iterate_once(nlp_task *s) {
+  task *t = &s->task;
+  const mask sound = assess(s), unsound = without(active(s), sound);
+  if (t->job->result.trace) trace_iterate(s, sound);
+  if (anyone(unsound)) retreat(s, unsound);
+  decide(t, sound & has_diverged(s), BOPT_DIVERGED);
+  s->stationary &= undecided(t);
+  decide(t, without(without(sound, s->stationary), may_iterate(t)), BOPT_ITERATION_LIMIT);
+  t->stop = stop_requested(&t->group);
+  if (t->stop) return;
+  const mask tried = sound & undecided(t) & polishing(s);
+  const mask polished = anyone(tried) ? polish_step(s, tried) : nobody();
+  const mask going = without(sound & undecided(t), polished);
+  s->stationary &= going;
+  s->settled = s->stationary & tried;
+  s->fresh = without(s->fresh, polished);
+  if (!t->stop && anyone(going)) take_steps(s, going);
 }
 
 /* Solves the problems that the executor hands out, until there are none. */

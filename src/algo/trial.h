@@ -5,6 +5,11 @@
 #include "convexify.h"
 #include "nlp_evaluate.h"
 
+typedef struct {
+  mask accepted;
+  real step, objective;
+} search_result;
+
 /* Makes TRIAL x + step d + step^2 CORRECTION, and returns f there. */
 FN real try_step(nlp_task *s, mask which, real step) {
   const task *t = &s->task;

@@ -112,6 +112,30 @@ void difference_gradients(const call *c, double *hessian) {
   mirror(hessian, n, 0.5);
 }
 
+static bool is_within_bounds(const call *c, const double *v, double step) {
+  for (int j = 0; j < c->callbacks->n; j++) {
+    const double x = c->x[j] + step * v[j];
+    if ((c->lower && x < c->lower[j]) || (c->upper && x > c->upper[j])) return false;
+  }
+  return true;
+}
+
+bool difference_along(const call *c, const double *v, double reach, double *product) {
+  const int n = c->callbacks->n, m = c->callbacks->m;
+  const double h = FINE_STEP * reach;
+  const double ahead = is_within_bounds(c, v, h) ? h : 0, back = is_within_bounds(c, v, -h) ? h : 0;
+  if (!(ahead + back > 0 && isfinite(h))) return false;
+  call moved = *c;
+  moved.x = c->scratch + (1 + m) * (2 + n);
+  double *behind = moved.x + n, sum = 0;
+  for (int j = 0; j < n; j++) moved.x[j] = c->x[j] + ahead * v[j];
+  lagrangian_gradient(&moved, product);
+  for (int j = 0; j < n; j++) moved.x[j] = c->x[j] - back * v[j];
+  lagrangian_gradient(&moved, behind);
+  for (int j = 0; j < n; j++) sum += product[j] = (product[j] - behind[j]) / (ahead + back);
+  return isfinite(sum);
+}
+
 void call_for_hessian(const call *c, double *hessian) {
   const nlp_callbacks *f = c->callbacks;
   if (!f->hessian) {

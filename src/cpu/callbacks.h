@@ -24,3 +24,6 @@ void difference_values(const call *c, double *gradients);
 /* Both triangles. */
 void call_for_hessian(const call *c, double *hessian);
 void difference_gradients(const call *c, double *hessian);
+/* The Hessian times v, from two gradients. reach times v is as large as x. Returns false if the
+ * bounds leave no room, or a gradient is undefined. */
+bool difference_along(const call *c, const double *v, double reach, double *product);

@@ -73,6 +73,17 @@ BULK void call_derivatives(const task *t, mask which, bool second) {
   }
 }
 
+BULK void call_product(const task *t, mask which, reals v, real reach, reals out) {
+  const int n = variables(t);
+  EACH_CHOSEN_LANE(lane, which) {
+    const call c = open_lane(t, lane, at(t, VALUE));
+    for (int i = 0; i < t->job->layout.m; i++) c.y[i] = lane_of(at(t, MULTIPLIER)[n + i], lane);
+    for (int j = 0; j < n; j++) c.gradients[j] = lane_of(v[j], lane);
+    if (difference_along(&c, c.gradients, lane_of(reach, lane), c.hessian))
+      scatter(lane, n, c.hessian, out);
+  }
+}
+
 static void work_nonlinear(const job *job, worker *worker, void *workspace) {
   nlp_task s = {.task = {.job = job,
                          .matrices = workspace,

@@ -18,6 +18,24 @@ typedef struct {
   list code, vacant;
 } compiler;
 
+/* Differentiating a node adds fewer nodes than this. */
+enum { MOST_GROWTH = 24 };
+
+/* Hv is the gradient of v'slopes. The slopes are among the first slope_nodes nodes. */
+static void list_product(compiler *c, const list *slopes, int64_t slope_nodes) {
+  bopt_model *model = c->model;
+  const int64_t most = MOST_GROWTH * (slope_nodes + 3 * (int64_t)model->variables);
+  if (model->error || model->node_count + most > BOPT_MAX_OPERATIONS) return;
+  bopt_expr along = ZERO;
+  for (int j = 0; j < model->variables; j++) {
+    const bopt_expr v = intern(model, (node){.op = DIRECTION_ENTRY, .a = j});
+    const bopt_expr term = bopt_binary(model, BOPT_MULTIPLY, v, slopes->item[j]);
+    along = bopt_binary(model, BOPT_ADD, along, term);
+  }
+  differentiate(model, &(list){.item = &along}, 1, c->outputs + PRODUCT_PROGRAM);
+  model->tape.has_product = true;
+}
+
 static void list_outputs(compiler *c) {
   bopt_model *model = c->model;
   const int n = model->variables, m = model->rows.count;
@@ -36,10 +54,12 @@ static void list_outputs(compiler *c) {
   differentiate(model, &roots, 1 + m, all);
   for (int i = 0; i < all->count; i++) append(model, c->outputs + GRADIENTS_PROGRAM, all->item[i]);
   differentiate(model, &(list){.item = &lagrangian}, 1, &slopes);
+  const int32_t slope_nodes = model->node_count;
   differentiate(model, &slopes, n, &hessian);
   for (int i = 0; i < n && !model->error; i++) {
     for (int j = 0; j <= i; j++) append(model, all, hessian.item[i * n + j]);
   }
+  list_product(c, &slopes, slope_nodes);
   free(roots.item);
   free(slopes.item);
   free(hessian.item);
@@ -59,20 +79,21 @@ static void count_uses(compiler *c, const list *outputs) {
 static void place_inputs(compiler *c) {
   bopt_model *model = c->model;
   tape *t = &model->tape;
-  count_uses(c, c->outputs + VALUES_PROGRAM);
-  count_uses(c, c->outputs + HESSIAN_PROGRAM);
+  for (program_name name = 0; name < PROGRAM_COUNT; name++) count_uses(c, c->outputs + name);
   for (bopt_expr e = 0; e < model->node_count; e++) {
     if (!c->uses[e] || model->nodes[e].op != CONSTANT) continue;
     c->place[e] = t->constants++;
     append(model, &c->constants, e);
   }
   t->first_variable = t->constants + model->parameters;
-  t->registers = c->first_temporary = t->first_variable + model->variables + model->rows.count;
+  const int first_direction = t->first_variable + model->variables + model->rows.count;
+  t->registers = c->first_temporary = first_direction + model->variables;
   for (bopt_expr e = 0; e < model->node_count; e++) {
     const node v = model->nodes[e];
     if (v.op == PARAMETER) c->place[e] = t->constants + v.a;
     if (v.op == VARIABLE) c->place[e] = t->first_variable + v.a;
     if (v.op == ROW_MULTIPLIER) c->place[e] = t->first_variable + model->variables + v.a;
+    if (v.op == DIRECTION_ENTRY) c->place[e] = first_direction + v.a;
   }
 }
 

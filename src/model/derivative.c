@@ -95,6 +95,23 @@ static bopt_expr partial(bopt_model *m, bopt_expr e, bool second) {
   }
 }
 
+/* Of a product, so many levels are searched for factors. */
+enum { FACTOR_DEPTH = 4 };
+
+/* 0 where a factor or divisor of e that does not vary is 0 or infinite, and else 1. A power of such
+ * an e is constant, although the chain rule gives it 0 times infinity. */
+// NOLINTNEXTLINE(misc-no-recursion): the depth is bounded
+static bopt_expr has_proper_factors(bopt_model *m, bopt_expr e, int depth) {
+  const node v = m->nodes[e];
+  if (!v.varies) {
+    const bopt_expr size = OF(ABS, e), positive = WITH(ZERO, LESS, size);
+    return WITH(positive, MULTIPLY, WITH(size, LESS, NUMBER(INFINITY)));
+  }
+  if (depth == 0 || (v.op != BOPT_MULTIPLY && v.op != BOPT_DIVIDE)) return ONE;
+  const bopt_expr first = has_proper_factors(m, v.a, depth - 1);
+  return WITH(first, MULTIPLY, has_proper_factors(m, v.b, depth - 1));
+}
+
 /* Passes the adjoint of e on to an operand. A branch that is not taken may be undefined, and 0
  * times NaN is NaN, so each term is guarded by the condition under which it is reached. */
 static void pass_on(sweep *s, bopt_expr e, mark from, bool second) {
@@ -107,6 +124,10 @@ static void pass_on(sweep *s, bopt_expr e, mark from, bool second) {
   bopt_expr reached = from.reached;
   if (v.op == BOPT_WHEN) reached = WITH(reached, WHEN, OF(ABS, v.a));
   if (v.op == BOPT_MIN || v.op == BOPT_MAX) reached = WITH(reached, WHEN, partial(m, e, second));
+  if (v.op == BOPT_POWER || v.op == BOPT_SQRT) {
+    const bopt_expr proper = has_proper_factors(m, v.a, FACTOR_DEPTH);
+    if (proper != ONE) reached = WITH(reached, WHEN, proper);
+  }
   if (reached == ZERO || m->error) return;
   mark *to = s->marks + operand;
   to->adjoint = WITH(to->adjoint, ADD, WITH(reached, WHEN, term));

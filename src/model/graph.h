@@ -7,7 +7,7 @@
 #include <stdbool.h>
 
 /* The kinds of node that are no bopt_operator. Their a is their number. */
-enum { CONSTANT = 64, PARAMETER, VARIABLE, ROW_MULTIPLIER };
+enum { CONSTANT = 64, PARAMETER, VARIABLE, ROW_MULTIPLIER, DIRECTION_ENTRY };
 
 /* The first two nodes of every model. */
 enum { ZERO, ONE };

@@ -1,0 +1,61 @@
+/* The quick proof that a stationary point needs no polishing: its Newton decrement
+ *
+ *   d'Md / 2,   where M d = -g on the face and M = H + shift
+ *
+ * is negligible. The second-order check has factored M already. The proof holds only if the shift
+ * hides no direction, and if the face is the right one. */
+#pragma once
+
+#include "convexify.h"
+#include "nlp_check.h"
+
+/* In the units of set_units, M must have this curvature in every direction. */
+#define CLEAR_CURVATURE (10 * FLAT_CURVATURE)
+
+/* Tests the pivots, and r'M^-1 r for a vector r with no pattern, as a condition estimate does. */
+FN mask is_well_conditioned(const task *t) {
+  const reals r = at(t, SCRATCH_C), per_unit = at(t, PER_UNIT), pivot = at(t, PIVOT);
+  EACH(j, variables(t)) r[j] = per_unit[j] * ((j % 2 ? -0.5 : 0.5) * (1 + 0.17 * (j % 7)));
+  team_sync();
+  solve_lower(factor_matrix(t), r);
+  real inverse = splat(0), worst = splat(0);
+  EACH(j, variables(t)) {
+    const real reciprocal = 1.0 / pivot[j];
+    inverse += r[j] * r[j] * reciprocal;
+    worst = larger(worst, per_unit[j] * per_unit[j] * reciprocal);
+  }
+  team_sync();
+  return larger(team_sum(inverse), team_max(worst)) < 1 / CLEAR_CURVATURE;
+}
+
+/* After the step, each held limit is still pressed and no other row is violated. */
+FN mask keeps_face(const task *t) {
+  const reals working = at(t, WORKING_SET), multiplier = at(t, SOLUTION), terms = at(t, SCRATCH_C);
+  const int n = variables(t);
+  rows_times(t, ABSOLUTE, at(t, VALUE), terms + n);
+  mask wrong = nobody();
+  EACH(k, constraints(t)) {
+    const mask equality = lower_limit(t, k) == upper_limit(t, k);
+    wrong |= without(working[k] * multiplier[k] < 0, equality);
+    if (k < n) continue;
+    const real violation = violation_of(t, k, at(t, VALUE)[k]);
+    wrong |= (working[k] == 0) & (violation > t->job->tolerance * terms[k]);
+  }
+  team_sync();
+  return opposite(team_either(wrong));
+}
+
+/* Follows read_face. Where the minimum of f is 0, the gain is all of f. It is also negligible then
+ * if it is that of moving x by the tolerance, with no variable and no sum counted above 1. */
+FN mask has_small_decrement(const nlp_task *s) {
+  const task *t = &s->task;
+  real terms = splat(0);
+  EACH(j, variables(t)) {
+    const real x = smaller(magnitude(at(t, VALUE)[j]), splat(1));
+    terms += magnitude(hessian_diagonal(t, j)) * x * x;
+  }
+  const double square = t->job->tolerance * t->job->tolerance;
+  const real allowed = negligible_gain(s) + square * smaller(team_sum(terms), splat(1));
+  const mask kept = keeps_face(t);
+  return kept & is_well_conditioned(t) & (0.5 * magnitude(s->model.curvature) <= allowed);
+}
