@@ -100,16 +100,16 @@ FN void eliminate_row(const nlp_task *s, const conjugate_basis *b, mask which, i
   team_sync();
 }
 
-/* Makes p_j conjugate to the free directions before it. */
-FN void conjugate(nlp_task *s, const conjugate_basis *b, mask which, int j) {
+/* Makes p_j conjugate to the free ones among the first count directions. Returns its curvature. */
+BULK real conjugate(nlp_task *s, const conjugate_basis *b, mask which, int j, int count) {
   const int n = variables(&s->task);
   const reals p = direction_in(b, j);
-  const matrix earlier = row_major(b->directions.data, j, n, b->directions.row_step);
+  const matrix earlier = row_major(b->directions.data, count, n, b->directions.row_step);
   real curvature = curvature_along(s, which, p);
-  mask repeating = j > 0 ? which : nobody();
+  mask repeating = count > 0 ? which : nobody();
   for (int pass = 0; pass < MOST_PASSES && anyone(repeating); pass++) {
     multiply(PLAIN, earlier, b->image, b->weights);
-    EACH(i, j) b->weights[i] = only(b->curvature[i] != 0, b->weights[i] / b->curvature[i]);
+    EACH(i, count) b->weights[i] = only(b->curvature[i] != 0, b->weights[i] / b->curvature[i]);
     team_sync();
     multiply(PLAIN, transposed(earlier), b->weights, b->vector);
     EACH(l, n) p[l] = pick(repeating, p[l] - b->vector[l], p[l]);
@@ -119,13 +119,11 @@ FN void conjugate(nlp_task *s, const conjugate_basis *b, mask which, int j) {
     repeating &= magnitude(curvature) < REPEAT_BELOW * magnitude(before);
   }
   const real noise = EVALUATION_NOISE * hessian_weight(b, p);
-  if (TEAM_RANK == 0)
-    b->curvature[j] = only(which & (magnitude(curvature) > noise * noise), curvature);
-  team_sync();
+  return only(which & (magnitude(curvature) > noise * noise), curvature);
 }
 
 /* For the limits in WORKING_SET. A row that depends on earlier ones gets no direction. */
-BULK void build_basis(nlp_task *s, mask which, bool conjugated) {
+BULK void build_basis(nlp_task *s, mask which) {
   const task *t = &s->task;
   const conjugate_basis b = basis_of(t);
   const int n = variables(t);
@@ -142,8 +140,16 @@ BULK void build_basis(nlp_task *s, mask which, bool conjugated) {
     const mask held = which & (working[n + i] != 0);
     if (anyone(held)) eliminate_row(s, &b, held, i);
   }
-  for (int j = 0; conjugated && j < n; j++) {
+  for (int j = 0; j < n; j++) {
     const mask unheld = which & (b.owner[j] == FREE_DIRECTION);
-    if (anyone(unheld)) conjugate(s, &b, unheld, j);
+    if (!anyone(unheld)) continue;
+    const real curvature = conjugate(s, &b, unheld, j, j);
+    if (TEAM_RANK == 0) b.curvature[j] = curvature;
+    team_sync();
+  }
+  /* Then a move back to a row changes f the least. */
+  for (int j = 0; j < n; j++) {
+    const mask of_row = which & (b.owner[j] >= (double)n);
+    if (anyone(of_row)) conjugate(s, &b, of_row, j, n);
   }
 }

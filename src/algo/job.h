@@ -77,6 +77,7 @@ typedef enum {
 
   /* Of the nonlinear methods. They keep x and c(x) in VALUE, and the step in FACE_VALUE. */
   SIZE,         /* N: of each variable and row */
+  LEAST_SIZE,   /* n */
   TRIAL,        /* N: a point of the line search, and its c */
   STEP_LIMIT,   /* 2N: LIMIT for the step */
   CORRECTION,   /* n: of second order */

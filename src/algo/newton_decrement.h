@@ -28,7 +28,7 @@ FN mask is_well_conditioned(const task *t) {
   return larger(team_sum(inverse), team_max(worst)) < 1 / CLEAR_CURVATURE;
 }
 
-/* After the step, each held limit is still pressed and no other row is violated. */
+/* After the step, each held limit is still pressed. No row is violated, however small x is. */
 FN mask keeps_face(const task *t) {
   const reals working = at(t, WORKING_SET), multiplier = at(t, SOLUTION), terms = at(t, SCRATCH_C);
   const int n = variables(t);
@@ -39,7 +39,7 @@ FN mask keeps_face(const task *t) {
     wrong |= without(working[k] * multiplier[k] < 0, equality);
     if (k < n) continue;
     const real violation = violation_of(t, k, at(t, VALUE)[k]);
-    wrong |= (working[k] == 0) & (violation > t->job->tolerance * terms[k]);
+    wrong |= violation > t->job->tolerance * terms[k];
   }
   team_sync();
   return opposite(team_either(wrong));

@@ -14,6 +14,8 @@
 
 /* Changes of the working set in one step. The next step goes on from there. */
 #define MOST_ROUNDS 12
+/* A share of the step's gain. */
+#define MINOR_GAIN 1e-2
 
 typedef struct {
   reals step;       /* N: d, then Jd */
@@ -84,9 +86,30 @@ BULK void project_slope(const nlp_task *s) {
   multiply(ABSOLUTE, b.directions, b.vector, b.image);
 }
 
-/* Fills move with the way to the minimum on the working set. Along a direction with a slope but no
- * curvature, it goes one SIZE. */
-FN void find_move(nlp_task *s, mask which) {
+/* Turns the slopes in weights into how far to go against each free direction. With no curvature,
+ * that is one SIZE. A slope that may be rounding waits while other directions gain much more. */
+FN void find_free_weights(const task *t, mask wanted) {
+  const conjugate_basis b = basis_of(t);
+  const int n = variables(t);
+  real gain = splat(0);
+  EACH(j, n)
+    gain += only(b.curvature[j] != 0, b.weights[j] * b.weights[j] / magnitude(b.curvature[j]));
+  gain = team_sum(gain);
+  EACH(j, n) {
+    real length = splat(0);
+    for (int l = 0; l < n; l++) length += magnitude(direction_in(&b, j)[l]) / at(t, SIZE)[l];
+    const real slope = b.weights[j];
+    const mask curved = b.curvature[j] != 0;
+    const real weight = slope / magnitude(pick(curved, b.curvature[j], slope * length));
+    const mask counts =
+        (magnitude(slope) > b.image[j]) | (curved & (slope * weight > MINOR_GAIN * gain));
+    b.weights[j] = only(wanted & counts & (b.owner[j] == FREE_DIRECTION), weight);
+  }
+  team_sync();
+}
+
+/* Fills move with the way to the minimum on the working set, or if restoring just to that set. */
+FN void find_move(nlp_task *s, mask which, mask restoring) {
   const task *t = &s->task;
   const int n = variables(t);
   const conjugate_basis b = basis_of(t);
@@ -99,15 +122,7 @@ FN void find_move(nlp_task *s, mask which) {
   add_held_directions(t, b.vector, d.move);
   update_slope(s, which);
   project_slope(s);
-  EACH(j, n) {
-    real length = splat(0);
-    for (int l = 0; l < n; l++) length += magnitude(direction_in(&b, j)[l]) / at(t, SIZE)[l];
-    const real slope = b.weights[j];
-    const real flat = only(magnitude(slope) > b.image[j], slope / (magnitude(slope) * length));
-    b.weights[j] = only(b.owner[j] == FREE_DIRECTION,
-                        pick(b.curvature[j] != 0, slope / magnitude(b.curvature[j]), flat));
-  }
-  team_sync();
+  find_free_weights(t, opposite(restoring));
   multiply(PLAIN, transposed(b.directions), b.weights, b.vector);
   EACH(j, n) d.move[j] -= b.vector[j];
   team_sync();
@@ -116,7 +131,7 @@ FN void find_move(nlp_task *s, mask which) {
 
 /* Moves d as far as the limits allow, and holds those in the way. Returns which problems met one.
  */
-FN mask advance(const nlp_task *s, mask which) {
+FN mask advance(const nlp_task *s, mask which, bool may_hold) {
   const task *t = &s->task;
   const int n = variables(t);
   const newton_step d = step_of(t);
@@ -130,7 +145,7 @@ FN mask advance(const nlp_task *s, mask which) {
     share = smaller(share, ratio[k]);
   }
   share = team_min(share);
-  const mask blocked = which & (share < 1);
+  const mask blocked = may_hold ? which & (share < 1) : nobody();
   EACH(k, constraints(t)) {
     const real side = pick(d.move[k] < 0, splat(1), splat(-1));
     working[k] = pick(blocked & (ratio[k] == share), side, working[k]);
@@ -168,21 +183,21 @@ FN mask release_limit(const nlp_task *s, mask which, mask releasing) {
   return releasing;
 }
 
-/* Returns the change of f that the quadratic model predicts. */
-BULK real find_newton_step(nlp_task *s, mask which) {
+/* Returns the change of f that the quadratic model predicts. A problem that is done builds its last
+ * basis again, with the same bits. */
+BULK real find_newton_step(nlp_task *s, mask which, mask restoring) {
   task *t = &s->task;
   const newton_step d = step_of(t);
   guess_working_set(s, which);
   mask running = which;
   for (int round = 1; round <= MOST_ROUNDS && anyone(running) && !t->stop; round++) {
-    build_basis(s, running, true);
-    find_move(s, running);
-    const mask blocked = advance(s, running);
+    build_basis(s, which);
+    find_move(s, running, restoring);
+    const mask blocked = advance(s, running, round < MOST_ROUNDS);
     update_slope(s, running);
-    running = blocked | release_limit(s, running, without(running, blocked));
+    const mask last = round == MOST_ROUNDS ? everybody() : restoring;
+    running = blocked | release_limit(s, running, without(running, blocked | last));
     if (variables(t) > 50) t->stop = stop_requested(&t->group);
-    /* The corrections need the basis of each problem's last working set. */
-    if (round > 1 && (round == MOST_ROUNDS || !anyone(running))) build_basis(s, which, false);
   }
   return 0.5 * (dot(variables(t), at(t, GRADIENT), d.step) + dot(variables(t), d.slope, d.step));
 }

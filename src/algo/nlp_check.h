@@ -8,6 +8,8 @@
 #define NEAR_BOUND 1e-3
 /* A row's SIZE weighs it in the merit function, so it changes only when this many times off. */
 #define STALE_SIZE 8.0
+/* At the start, no variable's least size moves f by more than this many times its terms. */
+#define STEEPEST 1e2
 #define UNIT_ROUNDOFF 0x1p-53
 /* The error of a differenced gradient entry times its variable's size, as a share of f. */
 #define DIFFERENCE_NOISE 1e-9
@@ -20,6 +22,20 @@ FN real distance_to_limit(const task *t, int k, real sign) {
   return only(sign != 0, magnitude(value - pick(sign > 0, lower_limit(t, k), upper_limit(t, k))));
 }
 
+/* At the start. A coefficient of 1e-12 shows itself by a slope that dwarfs f and its terms. */
+FN void choose_least_sizes(const task *t, mask which) {
+  const reals least = at(t, LEAST_SIZE), g = at(t, GRADIENT);
+  real sum = splat(0);
+  EACH(j, variables(t)) sum += magnitude(g[j] * at(t, VALUE)[j]);
+  const real most = STEEPEST * (magnitude(t->answer.objective) + team_sum(sum));
+  EACH(j, variables(t)) {
+    const real usual = least_size(t, j);
+    const mask steep = (most > 0) & (magnitude(g[j]) * usual > most);
+    least[j] = pick(which, pick(steep, most / magnitude(g[j]), usual), least[j]);
+  }
+  team_sync();
+}
+
 /* Fills SIZE, DUAL_RESIDUAL with g - J'y, and the rows of UNIT with how far the variables' sizes
  * move them. Returns which problems have finite values and gradients. */
 FN mask measure_gradients(nlp_task *s) {
@@ -30,7 +46,7 @@ FN mask measure_gradients(nlp_task *s) {
   columns_times(t, PLAIN, y + n, residual);
   real gradient = splat(0), sum = splat(0), multiplier = splat(0);
   EACH(j, n) {
-    size[j] = larger(magnitude(value[j]), least_size(t, j));
+    size[j] = larger(magnitude(value[j]), at(t, LEAST_SIZE)[j]);
     residual[j] = g[j] - residual[j];
     /* A steep slope into a bound says little about the other variables. */
     const real room = distance_to_limit(t, j, g[j]) + 1e-4 * size[j];

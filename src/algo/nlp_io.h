@@ -69,6 +69,7 @@ FN void reset_state(nlp_task *s, mask which) {
                          &search->kicked_at,
                          &s->barrier.barrier,
                          &s->polish.first_objective,
+                         &s->polish.largest_objective,
                          &s->polish.idle_steps};
   for (int i = 0; i < (int)(sizeof zeros / sizeof *zeros); i++)
     set_where(which, zeros[i], splat(0));
@@ -81,6 +82,7 @@ FN void reset_state(nlp_task *s, mask which) {
   s->unevaluated |= which;
   s->interior = without(s->interior, which);
   s->polish.begun = without(s->polish.begun, which);
+  s->polish.unrestored = without(s->polish.unrestored, which);
   s->model.elastic = without(s->model.elastic, which);
 }
 

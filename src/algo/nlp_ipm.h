@@ -14,12 +14,19 @@ FN real barrier_share(const nlp_task *s) {
               splat(1e-2));
 }
 
+/* An x that is well inside for its own magnitude stays, as that may be tiny. */
+FN real off_bounds(const task *t, int j, real x, real share) {
+  const real low = lower_limit(t, j), high = upper_limit(t, j);
+  const real room = smaller(x - low, high - x);
+  return pick(room > share * magnitude(x), x, pushed_inside(t, j, x, share));
+}
+
 /* Comes before the evaluation. */
 FN void enter_interior(nlp_task *s, mask which) {
   const task *t = &s->task;
   const reals x = at(t, VALUE);
   const real share = barrier_share(s);
-  EACH(j, variables(t)) x[j] = pick(which, pushed_inside(t, j, x[j], share), x[j]);
+  EACH(j, variables(t)) x[j] = pick(which, off_bounds(t, j, x[j], share), x[j]);
   team_sync();
   s->interior |= which;
   s->unevaluated |= which;

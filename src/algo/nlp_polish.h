@@ -22,10 +22,15 @@
 /* A gain above this share of f that no trial point confirms leaves the problem without a verdict.
  */
 #define UNCONFIRMED_GAIN 1e-4
-/* Polishing starts within this of feasibility. Without a stationary point, it starts after this
- * many failed steps in a row, or this many iterations and so many more for each variable. */
+/* Further than this from feasibility, a step only restores it. It must remove a share of the
+ * violation, and once that fails the method's own steps take over. */
 #define NEARLY_FEASIBLE 1e-6
+#define RESTORED_SHARE 0.5
+#define LEAST_RESTORING_STEP 0.05
+/* Without a stationary point, polishing starts after this many failed or stalled steps in a row, or
+ * this many iterations and so many more for each variable. */
 #define FAILURES_TO_POLISH 2.0
+#define STALLS_TO_POLISH 12.0
 #define SLOW_ITERATIONS 50.0
 #define SLOW_ITERATIONS_EACH 10.0
 
@@ -72,21 +77,35 @@ FN real try_on_rows(nlp_task *s, mask which, real share) {
   return objective;
 }
 
-/* Backtracks until the merit falls by a share of the gain. An idle step is tried once, and need
- * only stay within the rounding error of f. */
-FN search_result search_on_rows(nlp_task *s, mask which, mask idle, real merit, real gain) {
+/* What a search hopes for, and what it saw. */
+typedef struct {
+  mask restoring; /* it seeks a smaller violation, whatever f does */
+  mask idle;      /* its one trial need only stay within the rounding error of f */
+  mask unseen;    /* the whole step left f as it was, to the last bit */
+  real merit, gain;
+} polish_goal;
+
+/* Backtracks until a share of the predicted progress is made. */
+FN search_result search_on_rows(nlp_task *s, mask which, polish_goal *goal) {
+  const task *t = &s->task;
   search_result found = {nobody(), splat(1), splat(0)};
   const real least = negligible_gain(s), noise = objective_noise(s);
   for (int trial = 0; trial < POLISH_TRIALS && anyone(which); trial++) {
     const real objective = try_on_rows(s, which, found.step);
-    const real fall = merit - polish_merit(s, at(&s->task, TRIAL), objective);
-    const real wanted = pick(idle, -noise, POLISH_ARMIJO * found.step * gain);
-    const mask good = which & is_finite(fall) & (fall >= wanted);
+    if (trial == 0) goal->unseen = objective == t->answer.objective;
+    const real fall = goal->merit - polish_merit(s, at(t, TRIAL), objective);
+    const mask lower = is_finite(fall) &
+                       (fall >= pick(goal->idle, -noise, POLISH_ARMIJO * found.step * goal->gain));
+    const mask nearer =
+        is_finite(objective) & (total_violation(t, at(t, TRIAL)) <
+                                (1.0 - RESTORED_SHARE * found.step) * s->sizes.violation);
+    const mask good = which & ((goal->restoring & nearer) | without(lower, goal->restoring));
     set_where(good, &found.objective, objective);
     found.accepted |= good;
-    which = without(which, good | idle);
+    which = without(which, good | goal->idle);
     set_where(which, &found.step, POLISH_BACKTRACKING * found.step);
-    which &= found.step * gain > least;
+    which &= (goal->restoring & (found.step >= LEAST_RESTORING_STEP)) |
+             without(found.step * goal->gain > least, goal->restoring);
   }
   return found;
 }
@@ -95,14 +114,24 @@ FN mask is_nearly_feasible(const nlp_task *s) {
   return s->infeasibility <= larger(splat(NEARLY_FEASIBLE), splat(s->task.job->tolerance));
 }
 
-FN mask polishing(const nlp_task *s) { return s->polish.begun & is_nearly_feasible(s); }
+FN mask polishing(const nlp_task *s) {
+  return s->polish.begun & (is_nearly_feasible(s) | opposite(s->polish.unrestored));
+}
 
 /* Follows the grading. */
 FN void begin_polishing(nlp_task *s, mask sound) {
   const task *t = &s->task;
   const double slow = SLOW_ITERATIONS + SLOW_ITERATIONS_EACH * variables(t);
-  const mask stalled = (s->search.failures >= FAILURES_TO_POLISH) | (t->answer.iterations >= slow);
-  s->polish.begun |= sound & stalled & is_nearly_feasible(s);
+  const mask stalled = (s->search.failures >= FAILURES_TO_POLISH) |
+                       (s->search.stalls >= STALLS_TO_POLISH) | (t->answer.iterations >= slow);
+  s->polish.begun |= sound & stalled;
+}
+
+/* A gain that is too large to overlook, even if no trial point confirms it. Terms that cancel in f
+ * may be as large as it has ever been. */
+FN real doubtful_gain(const nlp_task *s) {
+  return UNCONFIRMED_GAIN * magnitude(s->task.answer.objective) + objective_noise(s) +
+         EVALUATION_NOISE * s->polish.largest_objective;
 }
 
 /* HESSIAN is the true one. Returns the problems that moved. The others are left to their method,
@@ -110,26 +139,28 @@ FN void begin_polishing(nlp_task *s, mask sound) {
 BULK mask polish_step(nlp_task *s, mask which) {
   task *t = &s->task;
   polish_state *polish = &s->polish;
-  const real change = find_newton_step(s, which), f = t->answer.objective;
+  const mask restoring = without(which, is_nearly_feasible(s));
+  const real change = find_newton_step(s, which, restoring), f = t->answer.objective;
   if (t->stop) return nobody();
   const real merit = polish_merit(s, at(t, VALUE), f), gain = (merit - f) - change;
-  const real noise = objective_noise(s);
   const mask gains = which & (gain > negligible_gain(s));
-  const mask idle = without(which, s->stationary) & (magnitude(gain) <= noise) &
+  const mask idle = without(which, s->stationary | restoring) &
+                    (magnitude(gain) <= objective_noise(s)) &
                     (polish->idle_steps < MOST_IDLE_STEPS);
-  const search_result found = search_on_rows(s, gains | idle, idle, merit, gain);
+  polish_goal goal = {restoring, idle, nobody(), merit, gain};
+  const search_result found = search_on_rows(s, gains | idle | restoring, &goal);
   decide(t, without(found.accepted, may_iterate(t)), BOPT_ITERATION_LIMIT);
-  const real doubtful = UNCONFIRMED_GAIN * magnitude(f) + noise +
-                        t->job->tolerance * smaller(s->sizes.bending, splat(1));
-  decide(t, without(s->stationary & gains & (gain > doubtful), found.accepted),
+  decide(t,
+         without(s->stationary & gains & (gain > doubtful_gain(s)), found.accepted | goal.unseen),
          BOPT_NUMERICAL_ERROR);
-  const mask moved = found.accepted & undecided(t);
-  copy_where(moved, constraints(t), step_of(t).multiplier, at(t, MULTIPLIER));
+  const mask moved = found.accepted & undecided(t), unrestored = without(restoring, moved);
+  copy_where(without(moved, restoring), constraints(t), step_of(t).multiplier, at(t, MULTIPLIER));
   accept_trial(s, moved, found.objective);
   set_where(moved, &polish->idle_steps, only(idle, polish->idle_steps + 1));
   set_where(moved, &s->search.step, found.step);
   count_where(moved, &t->answer.iterations);
-  s->interior = without(s->interior, which);
-  set_where(which, &s->barrier.goal, splat(-1));
+  polish->unrestored |= unrestored;
+  s->interior = without(s->interior, without(which, unrestored));
+  set_where(without(which, unrestored), &s->barrier.goal, splat(-1));
   return moved;
 }

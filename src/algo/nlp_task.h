@@ -54,8 +54,10 @@ typedef struct {
 
 typedef struct {
   mask begun;
-  real first_objective; /* |f| at the first stationary point, or 0 */
-  real idle_steps;      /* in a row */
+  mask unrestored;        /* a step towards feasibility has failed */
+  real largest_objective; /* |f| so far */
+  real first_objective;   /* |f| at the first stationary point, or 0 */
+  real idle_steps;        /* in a row */
 } polish_state;
 
 typedef task base_task; /* C++ lets no member have the name of its own type */
@@ -107,7 +109,7 @@ FN real total_violation(const task *t, reals point) {
   return team_sum(sum);
 }
 
-/* A variable counts as at least this large. */
+/* A variable counts as at least this large, unless f is too steep for that. */
 FN real least_size(const task *t, int j) {
   const real range = upper_limit(t, j) - lower_limit(t, j);
   return pick(range > 0, smaller(range, splat(1)), splat(1));

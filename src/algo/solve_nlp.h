@@ -57,6 +57,8 @@ FN mask assess(nlp_task *s) {
     set_where(unevaluated, &t->answer.objective, evaluate_values(s, unevaluated, at(t, VALUE)));
   if (anyone(moved)) evaluate_derivatives(s, moved, exact);
   s->unevaluated = s->moved = nobody();
+  const mask starting = moved & (s->sizes.start == 0);
+  if (anyone(starting)) choose_least_sizes(t, starting);
   mask sound = active(s) & measure_gradients(s);
   if (!exact) update_approximation(s, moved & sound);
   /* Only the true Hessian can vouch for a minimum. */
@@ -68,8 +70,9 @@ FN mask assess(nlp_task *s) {
     if (vouched || !anyone(needy)) break;
     evaluate_derivatives(s, needy, true);
   }
-  set_where(s->stationary & (s->polish.first_objective == 0), &s->polish.first_objective,
-            magnitude(t->answer.objective));
+  const real f = magnitude(t->answer.objective);
+  set_where(s->stationary & (s->polish.first_objective == 0), &s->polish.first_objective, f);
+  set_where(sound, &s->polish.largest_objective, larger(s->polish.largest_objective, f));
   set_where(opposite(sound), &t->answer.error, splat(INFINITE));
   set_where(sound, &s->search.retreats, splat(0));
   return sound;

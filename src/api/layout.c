@@ -7,6 +7,7 @@ static int64_t nonlinear_cells(const layout *shape, array_name name) {
   const int64_t n = shape->n, m = shape->m;
   switch (name) {
   case STEP_LIMIT: return 2 * (n + m);
+  case LEAST_SIZE:
   case CORRECTION:
   case DEFICIT: return n;
   case PREVIOUS: return 2 * n;
