@@ -18,7 +18,8 @@ function(add_test_program name)
 endfunction()
 
 add_library(conformance_suite OBJECT
-  conformance/equality.c conformance/families.c conformance/hard.c conformance/independence.c
+  conformance/equality.c conformance/families.c conformance/fits.c conformance/hard.c
+  conformance/independence.c
   conformance/known.c conformance/limits.c conformance/line.c conformance/methods.c
   conformance/multistart.c conformance/nonlinear.c conformance/portfolio.c conformance/properties.c
   conformance/sparse.c conformance/suite.c conformance/tableau.c)

@@ -11,11 +11,29 @@
 
 /* In the units of set_units, M must have this curvature in every direction. */
 #define CLEAR_CURVATURE (10 * FLAT_CURVATURE)
+/* Over the whole of a variable's size, as a share of f. */
+#define FAINT_CURVATURE 1e-2
+
+/* Variable j hardly bends f, as in the tail of an exponential, and a Newton step in it
+ * gains less than the tolerance: of f, of how far f has come, and of 1. */
+FN mask is_spent(const nlp_task *s, int j) {
+  const task *t = &s->task;
+  const real f = t->answer.objective, curvature = magnitude(hessian_diagonal(t, j));
+  const real scale =
+      smaller(smaller(magnitude(f), magnitude(f - s->polish.start_objective)), splat(1));
+  const real slope = at(t, DUAL_RESIDUAL)[j], size = at(t, SIZE)[j];
+  return (curvature * size * size < FAINT_CURVATURE * scale) &
+         (slope * slope <= t->job->tolerance * scale * curvature);
+}
 
 /* Tests the pivots, and r'M^-1 r for a vector r with no pattern, as a condition estimate does. */
-FN mask is_well_conditioned(const task *t) {
-  const reals r = at(t, SCRATCH_C), per_unit = at(t, PER_UNIT), pivot = at(t, PIVOT);
-  EACH(j, variables(t)) r[j] = per_unit[j] * ((j % 2 ? -0.5 : 0.5) * (1 + 0.17 * (j % 7)));
+FN mask is_well_conditioned(const nlp_task *s) {
+  const task *t = &s->task;
+  const reals r = at(t, SCRATCH_C), per_unit = at(t, SCRATCH_A), pivot = at(t, PIVOT);
+  EACH(j, variables(t)) {
+    per_unit[j] = only(opposite(is_spent(s, j)), at(t, PER_UNIT)[j]);
+    r[j] = per_unit[j] * ((j % 2 ? -0.5 : 0.5) * (1 + 0.17 * (j % 7)));
+  }
   team_sync();
   solve_lower(factor_matrix(t), r);
   real inverse = splat(0), worst = splat(0);
@@ -46,16 +64,23 @@ FN mask keeps_face(const task *t) {
 }
 
 /* Follows read_face. Where the minimum of f is 0, the gain is all of f. It is also negligible then
- * if it is that of moving x by the tolerance, with no variable and no sum counted above 1. */
+ * if it is that of moving x by the tolerance, with no variable and no sum counted above 1.
+ * Spent variables have been judged on their own. */
 FN mask has_small_decrement(const nlp_task *s) {
   const task *t = &s->task;
-  real terms = splat(0);
+  real terms = splat(0), spent = splat(0);
   EACH(j, variables(t)) {
     const real x = smaller(magnitude(at(t, VALUE)[j]), splat(1));
     terms += magnitude(hessian_diagonal(t, j)) * x * x;
+    const real slope = at(t, DUAL_RESIDUAL)[j] * at(t, UNIT)[j];
+    spent += only(is_spent(s, j) & (at(t, WORKING_SET)[j] == 0), slope * slope / FLAT_CURVATURE);
   }
   const double square = t->job->tolerance * t->job->tolerance;
-  const real allowed = negligible_gain(s) + square * smaller(team_sum(terms), splat(1));
-  const mask kept = keeps_face(t);
-  return kept & is_well_conditioned(t) & (0.5 * magnitude(s->model.curvature) <= allowed);
+  const real allowed =
+      negligible_gain(s) + team_sum(spent) + square * smaller(team_sum(terms), splat(1));
+  /* An interior point also gains by closing its distances to the limits. */
+  const mask apart =
+      s->interior & (t->answer.absolute.gap > t->job->tolerance * magnitude(t->answer.objective));
+  const mask kept = without(keeps_face(t), apart);
+  return kept & is_well_conditioned(s) & (0.5 * magnitude(s->model.curvature) <= allowed);
 }

@@ -34,14 +34,26 @@ FN void enter_interior(nlp_task *s, mask which) {
   set_where(which, &s->barrier.short_steps, splat(0));
 }
 
+/* A barrier far above what f can gain would drive x away from a one-sided limit, out of its basin.
+ */
+FN real first_barrier(const nlp_task *s) {
+  const task *t = &s->task;
+  real gain = magnitude(t->answer.objective);
+  EACH(j, variables(t)) {
+    const real g = at(t, GRADIENT)[j];
+    gain = larger(gain, only(g != 0, g * g / magnitude(hessian_diagonal(t, j))));
+  }
+  gain = team_max(gain);
+  return FIRST_BARRIER * pick(gain > 0, smaller(gain, s->sizes.gradient), s->sizes.gradient);
+}
+
 FN void start_slacks(nlp_task *s, mask which) {
   const task *t = &s->task;
   const int count = constraints(t);
   const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), limit = at(t, LIMIT);
   const reals multiplier = at(t, MULTIPLIER);
   const real share = barrier_share(s);
-  set_where(which & (s->barrier.barrier == 0), &s->barrier.barrier,
-            FIRST_BARRIER * s->sizes.gradient);
+  set_where(which & (s->barrier.barrier == 0), &s->barrier.barrier, first_barrier(s));
   EACH(k, count) {
     const mask equality = is_equality(t, limit, k);
     const real least = k < variables(t) ? splat(1e-300) : share * at(t, SIZE)[k];

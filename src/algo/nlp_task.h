@@ -54,7 +54,8 @@ typedef struct {
 
 typedef struct {
   mask begun;
-  mask unrestored;        /* a step towards feasibility has failed */
+  mask unrestored; /* a step towards feasibility has failed */
+  real start_objective;
   real largest_objective; /* |f| so far */
   real first_objective;   /* |f| at the first stationary point, or 0 */
   real idle_steps;        /* in a row */

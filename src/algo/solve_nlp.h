@@ -59,6 +59,7 @@ FN mask assess(nlp_task *s) {
   s->unevaluated = s->moved = nobody();
   const mask starting = moved & (s->sizes.start == 0);
   if (anyone(starting)) choose_least_sizes(t, starting);
+  set_where(starting, &s->polish.start_objective, t->answer.objective);
   mask sound = active(s) & measure_gradients(s);
   if (!exact) update_approximation(s, moved & sound);
   /* Only the true Hessian can vouch for a minimum. */
