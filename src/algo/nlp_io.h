@@ -69,6 +69,7 @@ FN void reset_state(nlp_task *s, mask which) {
                          &search->kicked_at,
                          &s->barrier.barrier,
                          &s->polish.first_objective,
+                         &s->polish.left_at,
                          &s->polish.largest_objective,
                          &s->polish.idle_steps};
   for (int i = 0; i < (int)(sizeof zeros / sizeof *zeros); i++)

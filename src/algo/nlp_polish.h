@@ -16,7 +16,10 @@
 #define POLISH_ARMIJO 0.1
 #define POLISH_BACKTRACKING 0.25
 #define POLISH_TRIALS 24
-#define ROW_CORRECTIONS 3
+#define ROW_CORRECTIONS 2
+/* Away from a stationary point, the method's own step is better than a share below these. */
+#define SHORT_STEP 1e-3
+#define SHORT_RESTORING_STEP 0.2
 /* In a row, so many steps may serve the residuals alone, with a gain that f cannot show. */
 #define MOST_IDLE_STEPS 3.0
 /* A gain above this share of f that no trial point confirms leaves the problem without a verdict.
@@ -26,13 +29,14 @@
  * violation, and once that fails the method's own steps take over. */
 #define NEARLY_FEASIBLE 1e-6
 #define RESTORED_SHARE 0.5
-#define LEAST_RESTORING_STEP 0.05
+
 /* Without a stationary point, polishing starts after this many failed or stalled steps in a row, or
- * this many iterations and so many more for each variable. */
+ * this many iterations and so many more for each variable. Where it has given up, it waits for
+ * twice the iterations more. */
 #define FAILURES_TO_POLISH 2.0
 #define STALLS_TO_POLISH 12.0
 #define SLOW_ITERATIONS 50.0
-#define SLOW_ITERATIONS_EACH 10.0
+#define SLOW_ITERATIONS_EACH 25.0
 
 /* NaN if the point violates a row by more than both the iterate and the tolerance do. */
 BULK real polish_merit(const nlp_task *s, reals point, real objective) {
@@ -90,6 +94,7 @@ FN search_result search_on_rows(nlp_task *s, mask which, polish_goal *goal) {
   const task *t = &s->task;
   search_result found = {nobody(), splat(1), splat(0)};
   const real least = negligible_gain(s), noise = objective_noise(s);
+  const real shortest = pick(goal->restoring, splat(SHORT_RESTORING_STEP), splat(SHORT_STEP));
   for (int trial = 0; trial < POLISH_TRIALS && anyone(which); trial++) {
     const real objective = try_on_rows(s, which, found.step);
     if (trial == 0) goal->unseen = objective == t->answer.objective;
@@ -104,8 +109,8 @@ FN search_result search_on_rows(nlp_task *s, mask which, polish_goal *goal) {
     found.accepted |= good;
     which = without(which, good | goal->idle);
     set_where(which, &found.step, POLISH_BACKTRACKING * found.step);
-    which &= (goal->restoring & (found.step >= LEAST_RESTORING_STEP)) |
-             without(found.step * goal->gain > least, goal->restoring);
+    which &= (s->stationary | (found.step >= shortest)) &
+             (goal->restoring | (found.step * goal->gain > least));
   }
   return found;
 }
@@ -114,17 +119,16 @@ FN mask is_nearly_feasible(const nlp_task *s) {
   return s->infeasibility <= larger(splat(NEARLY_FEASIBLE), splat(s->task.job->tolerance));
 }
 
-FN mask polishing(const nlp_task *s) {
-  return s->polish.begun & (is_nearly_feasible(s) | opposite(s->polish.unrestored));
-}
-
 /* Follows the grading. */
 FN void begin_polishing(nlp_task *s, mask sound) {
   const task *t = &s->task;
   const double slow = SLOW_ITERATIONS + SLOW_ITERATIONS_EACH * variables(t);
-  const mask stalled = (s->search.failures >= FAILURES_TO_POLISH) |
-                       (s->search.stalls >= STALLS_TO_POLISH) | (t->answer.iterations >= slow);
-  s->polish.begun |= sound & stalled;
+  const mask feasible = is_nearly_feasible(s);
+  const mask failing = s->search.failures >= FAILURES_TO_POLISH;
+  const mask crawling = t->answer.iterations >= slow + 2 * s->polish.left_at;
+  const mask stuck =
+      without(failing | (s->search.stalls >= STALLS_TO_POLISH), s->polish.unrestored);
+  s->polish.begun |= sound & ((feasible & (failing | crawling)) | without(stuck, feasible));
 }
 
 /* A gain that is too large to overlook, even if no trial point confirms it. Terms that cancel in f
@@ -160,6 +164,9 @@ BULK mask polish_step(nlp_task *s, mask which) {
   set_where(moved, &s->search.step, found.step);
   count_where(moved, &t->answer.iterations);
   polish->unrestored |= unrestored;
+  const mask left = without(which, moved) | (restoring & (found.step < 1));
+  polish->begun = without(polish->begun, left);
+  set_where(left, &polish->left_at, t->answer.iterations);
   s->interior = without(s->interior, without(which, unrestored));
   set_where(without(which, unrestored), &s->barrier.goal, splat(-1));
   return moved;

@@ -55,6 +55,7 @@ typedef struct {
 typedef struct {
   mask begun;
   mask unrestored; /* a step towards feasibility has failed */
+  real left_at;    /* the iteration at which it last gave up */
   real start_objective;
   real largest_objective; /* |f| so far */
   real first_objective;   /* |f| at the first stationary point, or 0 */

@@ -67,7 +67,7 @@ FN mask assess(nlp_task *s) {
     sound &= measure_hessian(s);
     s->stationary = sound & grade_iterate(s);
     begin_polishing(s, sound);
-    const mask needy = s->stationary | (sound & polishing(s));
+    const mask needy = s->stationary | (sound & s->polish.begun);
     if (vouched || !anyone(needy)) break;
     evaluate_derivatives(s, needy, true);
   }
@@ -131,7 +131,7 @@ FN void iterate_once(nlp_task *s) {
   decide(t, without(without(sound, s->stationary), may_iterate(t)), BOPT_ITERATION_LIMIT);
   t->stop = stop_requested(&t->group);
   if (t->stop) return;
-  const mask tried = sound & undecided(t) & polishing(s);
+  const mask tried = sound & undecided(t) & s->polish.begun;
   const mask polished = anyone(tried) ? polish_step(s, tried) : nobody();
   const mask going = without(sound & undecided(t), polished);
   s->stationary &= going;
