@@ -14,17 +14,37 @@ FN real barrier_share(const nlp_task *s) {
               splat(1e-2));
 }
 
+/* An x that is well inside for its own magnitude stays, as that may be tiny. */
+FN real off_bounds(const task *t, int j, real x, real share) {
+  const real low = lower_limit(t, j), high = upper_limit(t, j);
+  const real room = smaller(x - low, high - x);
+  return pick(room > share * magnitude(x), x, pushed_inside(t, j, x, share));
+}
+
 /* Comes before the evaluation. */
 FN void enter_interior(nlp_task *s, mask which) {
   const task *t = &s->task;
   const reals x = at(t, VALUE);
   const real share = barrier_share(s);
-  EACH(j, variables(t)) x[j] = pick(which, pushed_inside(t, j, x[j], share), x[j]);
+  EACH(j, variables(t)) x[j] = pick(which, off_bounds(t, j, x[j], share), x[j]);
   team_sync();
   s->interior |= which;
   s->unevaluated |= which;
   s->barrier.unstarted |= which;
   set_where(which, &s->barrier.short_steps, splat(0));
+}
+
+/* A barrier far above what f can gain would drive x away from a one-sided limit, out of its basin.
+ */
+FN real first_barrier(const nlp_task *s) {
+  const task *t = &s->task;
+  real gain = magnitude(t->answer.objective);
+  EACH(j, variables(t)) {
+    const real g = at(t, GRADIENT)[j];
+    gain = larger(gain, only(g != 0, g * g / magnitude(hessian_diagonal(t, j))));
+  }
+  gain = team_max(gain);
+  return FIRST_BARRIER * pick(gain > 0, smaller(gain, s->sizes.gradient), s->sizes.gradient);
 }
 
 FN void start_slacks(nlp_task *s, mask which) {
@@ -33,8 +53,7 @@ FN void start_slacks(nlp_task *s, mask which) {
   const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), limit = at(t, LIMIT);
   const reals multiplier = at(t, MULTIPLIER);
   const real share = barrier_share(s);
-  set_where(which & (s->barrier.barrier == 0), &s->barrier.barrier,
-            FIRST_BARRIER * s->sizes.gradient);
+  set_where(which & (s->barrier.barrier == 0), &s->barrier.barrier, first_barrier(s));
   EACH(k, count) {
     const mask equality = is_equality(t, limit, k);
     const real least = k < variables(t) ? splat(1e-300) : share * at(t, SIZE)[k];

@@ -5,12 +5,17 @@
 
 #include "products.h"
 
+/* The rounding error of a computed number, as a share of the sum of its terms' magnitudes. */
+#define EVALUATION_NOISE 2e-15
+
 /* Sizes at the iterate, in the units of f. */
 typedef struct {
   real start;     /* the largest gradient or curvature that has been seen, but at most 1 */
   real gradient;  /* at least that */
   real force;     /* the gradient or the largest multiplier */
-  real rounding;  /* of f */
+  real value;     /* |f| + |g|'|x| */
+  real bending;   /* |x|'|H||x| */
+  real rounding;  /* the larger of those two */
   real violation; /* the sum over the rows, each relative to its SIZE */
 } nlp_sizes;
 
@@ -47,6 +52,16 @@ typedef struct {
   real short_steps;
 } barrier_state;
 
+typedef struct {
+  mask begun;
+  mask unrestored; /* a step towards feasibility has failed */
+  real left_at;    /* the iteration at which it last gave up */
+  real start_objective;
+  real largest_objective; /* |f| so far */
+  real first_objective;   /* |f| at the first stationary point, or 0 */
+  real idle_steps;        /* in a row */
+} polish_state;
+
 typedef task base_task; /* C++ lets no member have the name of its own type */
 
 typedef struct {
@@ -56,6 +71,7 @@ typedef struct {
   mask unevaluated; /* its f and c are out of date */
   mask moved;       /* so are its derivatives */
   mask stationary;
+  mask settled;  /* it is stationary, and a Newton step gains next to nothing */
   mask nudged;   /* it has left a flat point */
   mask interior; /* it takes interior-point steps */
   real infeasibility;
@@ -64,6 +80,7 @@ typedef struct {
   model_state model;
   search_state search;
   barrier_state barrier;
+  polish_state polish;
 } nlp_task;
 
 FN const nlp_options *options_of(const nlp_task *s) { return &s->task.job->nlp.options; }
@@ -94,7 +111,7 @@ FN real total_violation(const task *t, reals point) {
   return team_sum(sum);
 }
 
-/* A variable counts as at least this large. */
+/* A variable counts as at least this large, unless f is too steep for that. */
 FN real least_size(const task *t, int j) {
   const real range = upper_limit(t, j) - lower_limit(t, j);
   return pick(range > 0, smaller(range, splat(1)), splat(1));

@@ -18,6 +18,24 @@ typedef struct {
   list code, vacant;
 } compiler;
 
+/* Differentiating a node adds fewer nodes than this. */
+enum { MOST_GROWTH = 24 };
+
+/* Hv is the gradient of v'slopes. The slopes are among the first slope_nodes nodes. */
+static void list_product(compiler *c, const list *slopes, int64_t slope_nodes) {
+  bopt_model *model = c->model;
+  const int64_t most = MOST_GROWTH * (slope_nodes + 3 * (int64_t)model->variables);
+  if (model->error || model->node_count + most > BOPT_MAX_OPERATIONS) return;
+  bopt_expr along = ZERO;
+  for (int j = 0; j < model->variables; j++) {
+    const bopt_expr v = intern(model, (node){.op = DIRECTION_ENTRY, .a = j});
+    const bopt_expr term = bopt_binary(model, BOPT_MULTIPLY, v, slopes->item[j]);
+    along = bopt_binary(model, BOPT_ADD, along, term);
+  }
+  differentiate(model, &(list){.item = &along}, 1, c->outputs + PRODUCT_PROGRAM);
+  model->tape.has_product = true;
+}
+
 static void list_outputs(compiler *c) {
   bopt_model *model = c->model;
   const int n = model->variables, m = model->rows.count;
@@ -36,10 +54,12 @@ static void list_outputs(compiler *c) {
   differentiate(model, &roots, 1 + m, all);
   for (int i = 0; i < all->count; i++) append(model, c->outputs + GRADIENTS_PROGRAM, all->item[i]);
   differentiate(model, &(list){.item = &lagrangian}, 1, &slopes);
+  const int32_t slope_nodes = model->node_count;
   differentiate(model, &slopes, n, &hessian);
   for (int i = 0; i < n && !model->error; i++) {
     for (int j = 0; j <= i; j++) append(model, all, hessian.item[i * n + j]);
   }
+  list_product(c, &slopes, slope_nodes);
   free(roots.item);
   free(slopes.item);
   free(hessian.item);
@@ -73,6 +93,24 @@ static void place_inputs(compiler *c) {
     if (v.op == PARAMETER) c->place[e] = t->constants + v.a;
     if (v.op == VARIABLE) c->place[e] = t->first_variable + v.a;
     if (v.op == ROW_MULTIPLIER) c->place[e] = t->first_variable + model->variables + v.a;
+  }
+}
+
+/* The product's own inputs lie where the other programs have intermediate results. */
+static void place_product_inputs(compiler *c) {
+  bopt_model *model = c->model;
+  const int first_direction = c->first_temporary;
+  c->first_temporary += model->variables;
+  memset(c->uses, 0, (size_t)model->node_count * sizeof *c->uses);
+  count_uses(c, c->outputs + PRODUCT_PROGRAM);
+  for (int i = 0; i < c->constants.count; i++) c->uses[c->constants.item[i]] = 0;
+  for (bopt_expr e = 0; e < model->node_count; e++) {
+    const node v = model->nodes[e];
+    if (v.op == DIRECTION_ENTRY) c->place[e] = first_direction + v.a;
+    if (!c->uses[e] || v.op != CONSTANT) continue;
+    c->place[e] = c->first_temporary++;
+    model->tape.product_constants++;
+    append(model, &c->constants, e);
   }
 }
 
@@ -147,14 +185,21 @@ static void emit_tape(compiler *c) {
   instruction *order = allocate_for(model, model->node_count, sizeof *order);
   if (c->uses && c->place && order) {
     place_inputs(c);
-    for (program_name name = 0; name < PROGRAM_COUNT; name++) emit_program(c, name, order);
+    for (program_name name = 0; name < PRODUCT_PROGRAM; name++) emit_program(c, name, order);
+    if (c->code.count % 2) append(model, &c->code, 0);
+    t->identifying_length = t->constants + c->code.count / 2;
+    place_product_inputs(c);
+    emit_program(c, PRODUCT_PROGRAM, order);
   }
   free(order);
-  t->length = t->constants + (c->code.count + 1) / 2;
+  t->length = t->constants + (c->code.count + 1) / 2 + t->product_constants;
   double *data = model->error ? NULL : allocate_for(model, t->length, sizeof *data);
   t->data = bopt_shared(data);
   if (!data || !c->code.item) return;
-  for (int i = 0; i < c->constants.count; i++) data[i] = model->nodes[c->constants.item[i]].value;
+  for (int i = 0; i < c->constants.count; i++) {
+    const int64_t cell = i < t->constants ? i : t->length - c->constants.count + i;
+    data[cell] = model->nodes[c->constants.item[i]].value;
+  }
   memcpy(data + t->constants, c->code.item, (size_t)c->code.count * sizeof *c->code.item);
 }
 
