@@ -1,7 +1,7 @@
 /* Reads lines of "GPU kernel registers spilled-bytes static-shared-bytes" from scripts/kernels, and
  * adds the launch shape and occupancy for a problem of the size that each kernel is chosen for. */
-#include "api/layout.h"
-#include "cuda/mapping.h"
+#include "plan/layout.h"
+#include "cuda/runtime/mapping.h"
 
 #include <stdio.h>
 #include <stdlib.h>

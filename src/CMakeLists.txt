@@ -14,11 +14,11 @@ target_include_directories(batchopt_internal SYSTEM INTERFACE ${RANDOM123_INCLUD
 target_link_libraries(batchopt_internal INTERFACE OpenMP::OpenMP_C m)
 
 add_library(batchopt_core OBJECT
-  api/evaluate.c api/form.c api/gpus.c api/layout.c api/method.c api/names.c api/nlp.c api/plan.c
-  api/self_test.c api/shapes.c api/solve.c api/solver.c api/team.c api/validate.c
-  cpu/blas.c cpu/blas_nonlinear.c cpu/blas_scalar.c cpu/blas_threads.c cpu/callbacks.c
-  cpu/generate.c cpu/lapack.c cpu/queue.c cpu/reference.c cpu/reference_nonlinear.c
-  cpu/reference_scalar.c cpu/scenarios.c cpu/select.c cpu/watch.c
+  api/evaluate.c plan/form.c plan/gpus.c plan/layout.c plan/method.c api/names.c api/nlp.c plan/plan.c
+  api/self_test.c api/shapes.c api/solve.c handle/solver.c api/ranks.c api/validate.c
+  cpu/blas.c cpu/blas_nonlinear.c cpu/blas_scalar.c cpu/runtime/blas_threads.c cpu/runtime/callbacks.c
+  cpu/generate.c cpu/lapack.c cpu/runtime/queue.c cpu/reference.c cpu/reference_nonlinear.c
+  cpu/reference_scalar.c cpu/scenarios.c cpu/select.c support/monitor.c
   kkt/active.c kkt/calls.c kkt/certificate.c kkt/check.c kkt/complementary.c kkt/derivative.c
   kkt/factor.c kkt/inertia.c kkt/krylov.c kkt/null_space.c kkt/solve.c kkt/system.c kkt/verdict.c
   model/build.c model/compile.c model/derivative.c model/expand.c model/graph.c model/hessian.c

@@ -1,8 +1,8 @@
 /* Multiply-adds a second of the lanes' dense kernels. */
-#include "cpu/lanes.h"
+#include "cpu/model/lanes.h"
 
 #include "adapter.h"
-#include "cpu/dense_tiled.h"
+#include "cpu/model/dense_tiled.h"
 
 #include <stdlib.h>
 #include <string.h>

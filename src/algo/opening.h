@@ -2,10 +2,10 @@
  * They do least work where they apply, and the ladder takes whatever they leave. */
 #pragma once
 
-#include "dual_sweeps.h"
-#include "exchanges.h"
-#include "load.h"
-#include "primal_sweeps.h"
+#include "algo/active_set/goldfarb_idnani.h"
+#include "algo/simplex/dual_simplex.h"
+#include "algo/problem/load.h"
+#include "algo/active_set/dantzig.h"
 
 enum { READING_ROUNDS = 2 };
 

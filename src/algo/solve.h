@@ -5,12 +5,12 @@
  * give a verdict, so an attempt may fail but cannot mislead. */
 #pragma once
 
-#include "equilibrate.h"
-#include "ipm.h"
-#include "load.h"
+#include "algo/problem/equilibrate.h"
+#include "algo/ipm/ipm.h"
+#include "algo/problem/load.h"
 #include "opening.h"
-#include "store.h"
-#include "warm.h"
+#include "algo/problem/store.h"
+#include "algo/problem/warm_start.h"
 
 enum { PIVOTING_CHANGES = 12 };
 

@@ -2,10 +2,10 @@
  * the lanes of a group are at different iterations of different problems. */
 #pragma once
 
-#include "flat_start.h"
-#include "nlp_ipm.h"
-#include "nlp_polish.h"
-#include "second_order.h"
+#include "algo/nlp/flat_start.h"
+#include "algo/nlp/interior_point.h"
+#include "algo/nlp/polish.h"
+#include "algo/nlp/second_order.h"
 
 #define MOST_RETREATS 12.0
 

@@ -1,12 +1,12 @@
 /* The whole solve of one problem by a method that moves along the limits. */
 #pragma once
 
-#include "active_set.h"
-#include "equilibrate.h"
-#include "load.h"
-#include "projection.h"
-#include "simplex.h"
-#include "store.h"
+#include "algo/active_set/primal_active_set.h"
+#include "algo/problem/equilibrate.h"
+#include "algo/problem/load.h"
+#include "algo/projection/gradient_projection.h"
+#include "algo/simplex/primal_simplex.h"
+#include "algo/problem/store.h"
 
 FN void solve_group(task *t, bool sturdy) {
   (void)sturdy;

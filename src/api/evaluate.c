@@ -1,8 +1,8 @@
 /* Evaluates nonlinear problems for the caller, and checks their derivatives. */
-#include "cpu/host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "algo/tape.h"
-#include "cpu/callbacks.h"
+#include "algo/nlp/tape.h"
+#include "cpu/runtime/callbacks.h"
 #include "nlp.h"
 #include "validate.h"
 

@@ -1,7 +1,7 @@
 /* The calls that solve nonlinear problems, and their options. */
 #include "nlp.h"
 
-#include "cpu/callbacks.h"
+#include "cpu/runtime/callbacks.h"
 #include "model/graph.h"
 #include "solve.h"
 #include "validate.h"

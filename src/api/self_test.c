@@ -1,5 +1,5 @@
 /* The known-answer check. It has a solver of its own, so the caller's options and memory stay. */
-#include "solver.h"
+#include "handle/solver.h"
 
 #include <batchopt/family.h>
 #include <math.h>

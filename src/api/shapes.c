@@ -1,7 +1,7 @@
 /* Batches of different shapes in one call. */
-#include "form.h"
+#include "plan/form.h"
 #include "solve.h"
-#include "team.h"
+#include "ranks.h"
 #include "validate.h"
 
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 #include "solve.h"
 
-#include "cpu/executor.h"
-#include "gpus.h"
+#include "cpu/runtime/executor.h"
+#include "plan/gpus.h"
 #include "validate.h"
 
 bopt_error solve_on_gpus(bopt_solver *solver, const job *job, const family_range *family,

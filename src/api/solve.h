@@ -1,7 +1,7 @@
 /* Solving a batch as one part of a public call, under that call's watch. */
 #pragma once
 
-#include "plan.h"
+#include "plan/plan.h"
 
 /* qp and result are the library's own, valid structs. The plan is that for sweep_count problems. */
 bopt_error solve_batch(bopt_solver *solver, const bopt_qp *qp, const bopt_result *result,

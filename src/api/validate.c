@@ -1,6 +1,6 @@
 #include "validate.h"
 
-#include "algo/arrays.h"
+#include "algo/base/batch_arrays.h"
 
 #include <inttypes.h>
 #include <string.h>

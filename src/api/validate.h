@@ -1,8 +1,8 @@
 /* Checks the arguments of public calls, and copies the caller's structs into the library's own. */
 #pragma once
 
-#include "algo/arrays.h"
-#include "solver.h"
+#include "algo/base/batch_arrays.h"
+#include "handle/solver.h"
 
 /* A caller's struct may be shorter than the library's, which leaves the later fields at zero. It
  * may be longer, if the fields that this library does not know are zero. oldest is the size of the

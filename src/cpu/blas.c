@@ -1,10 +1,10 @@
 /* The BLAS executor: one problem for each thread, for large problems and tiny batches. */
-#include "host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "blas_threads.h"
-#include "dense_blas.h"
+#include "cpu/runtime/blas_threads.h"
+#include "cpu/model/dense_blas.h"
 
-#include "binding.h"
+#include "cpu/model/binding.h"
 
 #include "algo/solve.h"
 #include "work.h"

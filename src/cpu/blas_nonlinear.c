@@ -1,9 +1,9 @@
 /* Nonlinear problems on the BLAS executor. */
 #define SPARSE_FACTORS 0
-#include "host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "blas_threads.h"
-#include "dense_blas.h"
+#include "cpu/runtime/blas_threads.h"
+#include "cpu/model/dense_blas.h"
 
 #include "nonlinear_work.h"
 

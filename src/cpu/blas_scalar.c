@@ -1,11 +1,11 @@
 /* The BLAS executor, for the methods that move along the limits, and for solution paths. */
-#include "host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "blas_threads.h"
-#include "dense_blas.h"
+#include "cpu/runtime/blas_threads.h"
+#include "cpu/model/dense_blas.h"
 #include "scalar_work.h"
 
-#include "algo/path.h"
+#include "algo/active_set/parametric.h"
 
 static void work_on_one_core(const job *job, worker *worker, void *workspace) {
   const int setting = confine_blas();

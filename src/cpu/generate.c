@@ -1,8 +1,8 @@
 /* Draws random families on CPU threads. */
-#include "host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "algo/family.h"
-#include "executor.h"
+#include "algo/sample/family.h"
+#include "cpu/runtime/executor.h"
 
 #include <omp.h>
 

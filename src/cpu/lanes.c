@@ -1,9 +1,9 @@
 /* The lanes executor. The build compiles this file once for each instruction set. */
-#include "lanes.h"
+#include "cpu/model/lanes.h"
 
-#include "dense_tiled.h"
+#include "cpu/model/dense_tiled.h"
 
-#include "binding.h"
+#include "cpu/model/binding.h"
 
 #include "algo/solve.h"
 #include "work.h"

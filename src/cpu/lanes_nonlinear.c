@@ -1,9 +1,9 @@
 /* Nonlinear problems on lanes. The build compiles this file once for each instruction set. */
 #define SPARSE_FACTORS 0
-#include "lanes.h"
+#include "cpu/model/lanes.h"
 
-#include "dense_tiled.h"
-#include "vector_math.h"
+#include "cpu/model/dense_tiled.h"
+#include "cpu/model/vector_math.h"
 
 #include "nonlinear_work.h"
 

@@ -1,12 +1,12 @@
 /* batch_algebra.h on the CPU, for batches of one. The threads share out the members above it. */
-#include "host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "dense_blas.h"
+#include "cpu/model/dense_blas.h"
 
-#include "algo/batch_algebra.h"
+#include "algo/linalg/batch_algebra.h"
 
 typedef int problem_group;
-#include "algo/sparse_ldl.h"
+#include "algo/linalg/sparse_ldl.h"
 
 #include <lapacke.h>
 

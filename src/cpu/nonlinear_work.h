@@ -3,10 +3,10 @@
 
 #define CALLBACKS
 
-#include "binding.h"
-#include "callbacks.h"
+#include "cpu/model/binding.h"
+#include "cpu/runtime/callbacks.h"
 
-#include "algo/starts.h"
+#include "algo/sample/starts.h"
 
 #define EACH_CHOSEN_LANE(lane, which)                                                              \
   EACH_LANE(lane, LANES)                                                                           \

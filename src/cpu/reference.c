@@ -1,9 +1,9 @@
 /* The reference executor: one problem at a time, in plain loops. */
-#include "host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "algo/dense_plain.h"
+#include "algo/linalg/dense_plain.h"
 
-#include "binding.h"
+#include "cpu/model/binding.h"
 
 #include "algo/solve.h"
 #include "work.h"

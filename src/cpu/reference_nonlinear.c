@@ -1,8 +1,8 @@
 /* Nonlinear problems on the reference executor. */
 #define SPARSE_FACTORS 0
-#include "host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "algo/dense_plain.h"
+#include "algo/linalg/dense_plain.h"
 
 #include "nonlinear_work.h"
 

@@ -1,7 +1,7 @@
 /* The reference executor, for the methods that move along the limits. */
-#include "host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "algo/dense_plain.h"
+#include "algo/linalg/dense_plain.h"
 #include "scalar_work.h"
 
 const cpu_executor reference_scalar_executor = {LANES, 1, scalar_work};

@@ -1,9 +1,9 @@
 /* Binds the methods that move along the limits to a CPU thread, with KLU for a sparse basis. */
 #pragma once
 
-#include "binding.h"
+#include "cpu/model/binding.h"
 
-#include "algo/sparse.h"
+#include "algo/problem/sparse.h"
 #include "sparse/basis_lu.h"
 
 static bool factor_sparse_basis(const task *t) {

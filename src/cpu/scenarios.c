@@ -1,8 +1,8 @@
 /* Estimates and Monte-Carlo scenarios on CPU threads. */
-#include "host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "algo/scenario.h"
-#include "executor.h"
+#include "algo/sample/scenario.h"
+#include "cpu/runtime/executor.h"
 
 double estimate_on_cpu(const sampler *s, double *mean, double *covariance, double *scratch) {
   return estimate(s, 0, mean, covariance, scratch);

@@ -1,5 +1,5 @@
 /* Finds the executors that this processor can run. */
-#include "executor.h"
+#include "cpu/runtime/executor.h"
 
 static const cpu_executor *find_cpu_executor(bopt_executor id) {
   switch (id) {

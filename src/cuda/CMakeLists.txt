@@ -1,7 +1,7 @@
-set(host_sources algebra.c arena.c device.c generate.c libraries.c mapping.c pipeline.c placement.c
-                 resident_factors.c sparse_algebra.c staging.c step_driver.c)
-set(kernel_sources algebra_kernel.cu block.cu draw.cu scenario.cu steps.cu thread.cu
-                   thread_nonlinear.cu warp.cu warp_nonlinear.cu warp_scalar.cu)
+set(host_sources library/algebra.c runtime/arena.c runtime/device.c runtime/generate.c library/libraries.c runtime/mapping.c pipeline.c runtime/placement.c
+                 library/resident_factors.c library/sparse_algebra.c runtime/staging.c library/step_driver.c)
+set(kernel_sources kernels/algebra_kernel.cu kernels/block.cu kernels/draw.cu kernels/scenario.cu kernels/steps.cu kernels/thread.cu
+                   kernels/thread_nonlinear.cu kernels/warp.cu kernels/warp_nonlinear.cu kernels/warp_scalar.cu)
 
 if(NOT BATCHOPT_HAS_CUDA)
   add_library(batchopt_gpu STATIC absent.c)

@@ -1,6 +1,6 @@
 /* The back end of a build without the CUDA toolkit. gpu_discover finds no GPU, so only it and the
  * functions that clean up are ever reached. */
-#include "backend.h"
+#include "cuda/runtime/backend.h"
 
 #include <stdio.h>
 

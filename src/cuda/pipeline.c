@@ -1,7 +1,7 @@
 /* Deals a batch out to GPUs in chunks. One host thread visits the slots of all GPUs in turn, and
  * gives the next chunk to whichever is free, so a faster GPU takes more. */
-#include "staging.h"
-#include "step_driver.h"
+#include "cuda/runtime/staging.h"
+#include "cuda/library/step_driver.h"
 
 #include <stdlib.h>
 

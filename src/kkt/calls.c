@@ -1,5 +1,5 @@
 /* The public calls of kkt.h. */
-#include "algo/arrays.h"
+#include "algo/base/batch_arrays.h"
 #include "api/validate.h"
 #include "factors.h"
 

@@ -5,7 +5,7 @@
  * latter leaves no solution nearby: row k and column k do not exist. A weakly active limit puts a
  * kink between all the entries that its multiplier moves. Those form a group, and no derivative
  * exists within one. */
-#include "cpu/blas_threads.h"
+#include "cpu/runtime/blas_threads.h"
 #include "factors.h"
 
 #include <omp.h>

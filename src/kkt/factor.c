@@ -1,12 +1,12 @@
 /* Factors a batch of systems. The host assembles them and judges the result, and LAPACK or a GPU
  * does the arithmetic between. A system that its method does not fit goes to LDL' on the host. */
-#include "api/form.h"
-#include "api/gpus.h"
-#include "api/layout.h"
-#include "api/plan.h"
+#include "plan/form.h"
+#include "plan/gpus.h"
+#include "plan/layout.h"
+#include "plan/plan.h"
 #include "api/validate.h"
-#include "cpu/blas_threads.h"
-#include "cpu/executor.h"
+#include "cpu/runtime/blas_threads.h"
+#include "cpu/runtime/executor.h"
 #include "factors.h"
 
 #include <math.h>

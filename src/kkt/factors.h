@@ -5,8 +5,8 @@
  * diagonal. So all systems of a batch have one shape and one pattern. */
 #pragma once
 
-#include "algo/equality.h"
-#include "api/solver.h"
+#include "algo/linalg/equality.h"
+#include "handle/solver.h"
 #include "sparse/lu.h"
 
 #include <float.h>

@@ -1,8 +1,8 @@
 /* Solves with the factors, refines, and stores each answer. The work goes in tiles of some systems
  * and some of their right-hand sides. */
-#include "algo/arrays.h"
+#include "algo/base/batch_arrays.h"
 #include "column.h"
-#include "cpu/blas_threads.h"
+#include "cpu/runtime/blas_threads.h"
 
 #include <math.h>
 #include <omp.h>

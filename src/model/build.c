@@ -1,7 +1,7 @@
 /* Builds expressions, and simplifies them on the way. */
-#include "cpu/host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "algo/operators.h"
+#include "algo/base/operators.h"
 #include "graph.h"
 
 /* Whole powers up to this are products, which are faster than pow and defined for any base. */

@@ -1,7 +1,7 @@
 /* The inside of a model: a graph in which each node comes after its operands, and stands once. */
 #pragma once
 
-#include "algo/tape_format.h"
+#include "algo/base/tape_format.h"
 
 #include <batchopt/model.h>
 #include <stdbool.h>

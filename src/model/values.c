@@ -1,7 +1,7 @@
 /* Evaluates a model's graph as it was written, without a tape. */
-#include "cpu/host_scalar.h"
+#include "cpu/model/host_scalar.h"
 
-#include "algo/operators.h"
+#include "algo/base/operators.h"
 #include "expand.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* The host's work on a sparsity pattern: checking it, ordering it and laying out its factor. */
 #pragma once
 
-#include "algo/pattern.h"
+#include "algo/base/pattern.h"
 
 #include <batchopt/qp.h>
 #include <stdbool.h>

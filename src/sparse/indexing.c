@@ -1,5 +1,5 @@
 /* Checks the caller's patterns, and indexes them by columns too. */
-#include "algo/try.h"
+#include "support/try.h"
 #include "analysis.h"
 
 #include <stdarg.h>

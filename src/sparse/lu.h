@@ -1,7 +1,7 @@
 /* The sparse LU of a KKT matrix, by KLU. */
 #pragma once
 
-#include "algo/batch_algebra.h"
+#include "algo/linalg/batch_algebra.h"
 #include "analysis.h"
 
 #include <klu.h>

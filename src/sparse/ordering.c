@@ -1,6 +1,6 @@
 #include "ordering.h"
 
-#include "algo/try.h"
+#include "support/try.h"
 
 #include <amd.h>
 #include <camd.h>

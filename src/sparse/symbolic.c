@@ -1,5 +1,5 @@
 /* Lays out the supernodal factor, and lists every index that its numeric phase will need. */
-#include "algo/try.h"
+#include "support/try.h"
 #include "ordering.h"
 
 #include <stdlib.h>

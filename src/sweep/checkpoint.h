@@ -1,7 +1,7 @@
 /* The file that lets a sweep go on. docs/sweeps.md gives its format. */
 #pragma once
 
-#include "api/solver.h"
+#include "handle/solver.h"
 
 typedef struct {
   uint64_t identity; /* of everything that the result depends on */

@@ -1,10 +1,10 @@
 /* Random families: their shapes, and sweeps over them in pieces. */
-#include "algo/arrays.h"
-#include "api/gpus.h"
+#include "algo/base/batch_arrays.h"
+#include "plan/gpus.h"
 #include "api/solve.h"
-#include "api/team.h"
+#include "api/ranks.h"
 #include "api/validate.h"
-#include "cpu/executor.h"
+#include "cpu/runtime/executor.h"
 
 #include <inttypes.h>
 

@@ -2,7 +2,7 @@
 #include "history.h"
 
 #include "api/validate.h"
-#include "cpu/executor.h"
+#include "cpu/runtime/executor.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "api/solver.h"
+#include "handle/solver.h"
 
 #include <batchopt/portfolio.h>
 

@@ -1,12 +1,12 @@
 /* Parametric sweeps: the path gives each problem a warm start for the ordinary solve. */
 #include "line.h"
 
-#include "algo/path_job.h"
-#include "api/layout.h"
-#include "api/method.h"
+#include "algo/base/path_job.h"
+#include "plan/layout.h"
+#include "plan/method.h"
 #include "api/solve.h"
 #include "api/validate.h"
-#include "cpu/executor.h"
+#include "cpu/runtime/executor.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* A market as the arrays of a QP. */
 #pragma once
 
-#include "api/solver.h"
+#include "handle/solver.h"
 
 #include <batchopt/portfolio.h>
 

@@ -1,6 +1,6 @@
 /* Multi-start search. */
 #include "api/solve.h"
-#include "api/team.h"
+#include "api/ranks.h"
 #include "api/validate.h"
 #include "minima.h"
 #include "pieces.h"

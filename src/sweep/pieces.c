@@ -1,6 +1,6 @@
 #include "pieces.h"
 
-#include "api/team.h"
+#include "api/ranks.h"
 
 #include <math.h>
 #include <string.h>

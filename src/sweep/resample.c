@@ -1,10 +1,10 @@
 /* Resampled frontiers. A chunk's scenarios go through each point together, as one batch that starts
  * warm from the point before. */
-#include "api/gpus.h"
+#include "plan/gpus.h"
 #include "api/solve.h"
-#include "api/team.h"
+#include "api/ranks.h"
 #include "api/validate.h"
-#include "cpu/executor.h"
+#include "cpu/runtime/executor.h"
 #include "history.h"
 #include "pieces.h"
 #include "scenarios.h"

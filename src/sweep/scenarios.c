@@ -1,6 +1,6 @@
 #include "scenarios.h"
 
-#include "cpu/blas_threads.h"
+#include "cpu/runtime/blas_threads.h"
 #include "history.h"
 
 #include <lapacke.h>

@@ -1,7 +1,7 @@
 /* The arrays of a resampling sweep. They lie in one block, so that a GPU can hold a copy. */
 #pragma once
 
-#include "algo/scenario_job.h"
+#include "algo/base/scenario_job.h"
 #include "market.h"
 
 typedef struct {

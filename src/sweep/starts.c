@@ -2,9 +2,9 @@
 
 #include "api/nlp.h"
 #include "api/validate.h"
-#include "cpu/qualifiers.h"
+#include "cpu/model/qualifiers.h"
 
-#include "algo/starts.h"
+#include "algo/sample/starts.h"
 
 /* Where a bound is absent, the box reaches this many times the size of the problem's own start. */
 #define OPEN_REACH 10.0

@@ -1,7 +1,7 @@
 /* Where a search starts. */
 #pragma once
 
-#include "api/solver.h"
+#include "handle/solver.h"
 
 /* Checks both structs. The job's start plan gets its box in the solver's sweep buffer, followed by
  * n more doubles: the least size of each variable. */

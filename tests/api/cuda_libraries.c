@@ -1,5 +1,5 @@
 /* NVIDIA's own libraries have every function that the library executor asks them for. */
-#include "cuda/libraries.h"
+#include "cuda/library/libraries.h"
 
 #include <criterion/criterion.h>
 

@@ -1,5 +1,5 @@
 /* Estimates from histories, and the statistics of the scenarios. */
-#include "cpu/executor.h"
+#include "cpu/runtime/executor.h"
 #include "support/planted.h"
 
 #include <criterion/criterion.h>

@@ -19,7 +19,7 @@ add_library(emulated_kernels OBJECT)
 target_link_libraries(emulated_kernels PRIVATE batchopt_internal PUBLIC emulator emulated_batchopt)
 target_compile_options(emulated_kernels PRIVATE -O1) # their time goes to switching threads
 function(emulate_kernels file)
-  set(text "#include \"device_code.h\"\n#include \"cuda/${file}.cu\" // NOLINT\n")
+  set(text "#include \"device_code.h\"\n#include \"cuda/kernels/${file}.cu\" // NOLINT\n")
   foreach(kernel ${ARGN})
     string(APPEND text "static const emulator::registration known_${kernel}(${kernel});\n")
   endforeach()

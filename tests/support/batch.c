@@ -1,6 +1,6 @@
 #include "batch.h"
 
-#include "algo/arrays.h"
+#include "algo/base/batch_arrays.h"
 
 #include <math.h>
 #include <stdlib.h>

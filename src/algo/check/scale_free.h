@@ -1,0 +1,161 @@
+/* The scale-free tests. The 1 in the sizes of check.h excuses any point of a problem whose numbers
+ * are all tiny, so a point must also pass one of these. They may reject it, and never excuse it. */
+#pragma once
+
+#include "optimality.h"
+
+/* A large x counts in the sizes only up to this many times the typical one. */
+#define FAR_OUT 1e4
+/* The share of the tolerance that the componentwise test allows. */
+#define COMPONENTWISE_SHARE 1e-2
+/* The rounding error of a row, as a share of its terms, that may hide a violation. */
+#define HIDDEN_VIOLATION 2e-16
+
+/* Rounding errors excuse the slackness of large multipliers up to this many tolerances. */
+#define SLACKNESS_LEEWAY 20.0
+/* A multiplier this many times the gradient leans on a row that is rounding noise. */
+#define ABSURD_MULTIPLIER 1e13
+
+/* A variable this large, with a negligible part in the gradient, leans on a column of noise. */
+#define ABSURD_VARIABLE 1e13
+
+/* The violation of a row, in the caller's units, that may be a real conflict of the limits. */
+FN double real_conflict(const task *t) { return 30 * fmax(t->job->tolerance, 1e-8); }
+
+FN real dual_terms_at(reals g, int j, point p) {
+  return larger(larger(magnitude(g[j]), magnitude(p.hx[j])), magnitude(p.aty[j]));
+}
+
+FN mask leans_on_noise(const task *t, point p, kkt_residuals r) {
+  if (!anyone(r.largest_value > ABSURD_VARIABLE)) return nobody();
+  const reals g = at(t, GRADIENT);
+  const real least = largest_magnitude(variables(t), g) / ABSURD_VARIABLE;
+  mask leans = nobody();
+  EACH(j, variables(t))
+    leans |= (magnitude(p.value[j]) > ABSURD_VARIABLE) & (dual_terms_at(g, j, p) < least);
+  return team_either(leans);
+}
+
+/* Each residual against that entry's own terms. This needs no units, and a point that was solved
+ * for directly mostly passes. Uses SCRATCH_C. */
+FN mask passes_componentwise(const task *t, point p, kkt_residuals r) {
+  const int n = variables(t), count = constraints(t);
+  const reals limit = at(t, LIMIT), g = at(t, GRADIENT), terms = at(t, SCRATCH_C);
+  const double allowed = COMPONENTWISE_SHARE * t->job->tolerance;
+  rows_times(t, ABSOLUTE, p.value, terms);
+  mask failed = nobody();
+  real gradient = splat(0), multiplier = splat(0);
+  EACH(j, n) {
+    const real size = dual_terms_at(g, j, p);
+    failed |= magnitude(dual_residual_at(g, j, p)) > allowed * size;
+    gradient = larger(gradient, size);
+  }
+  EACH(i, count - n) {
+    const real value = p.value[n + i], hidden = COMPONENTWISE_SHARE * HIDDEN_VIOLATION * terms[i];
+    failed |= violation_at(limit, count, n + i, value) + hidden > allowed * magnitude(value);
+    multiplier = larger(multiplier, magnitude(p.multiplier[n + i]));
+  }
+  failed |= team_max(multiplier) > ABSURD_MULTIPLIER * team_max(gradient);
+  failed |= (r.absolute.primal > real_conflict(t)) | leans_on_noise(t, p, r);
+  const real size =
+      smaller(larger(magnitude(r.quadratic), magnitude(r.linear)), 1.0 + magnitude(r.objective));
+  return without(r.gap_bound <= allowed * size, team_either(failed));
+}
+
+typedef struct {
+  real x, gradient, multiplier; /* largest entries, in UNIT; the gradient's of g and Hx */
+  real quadratic, linear;       /* x'Hx and g'x */
+  real terms;                   /* the sum of the magnitudes of their leading terms */
+} point_sizes;
+
+FN point_sizes measure_point(const task *t, point p) {
+  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT), g = at(t, GRADIENT);
+  real x = splat(0), gradient = t->sizes.gradient, multiplier = splat(0);
+  const reals curvature = at(t, CURVATURE);
+  const real reach = FAR_OUT * t->sizes.x_typical;
+  real quadratic = splat(0), linear = splat(0), terms = splat(0);
+  EACH(j, variables(t)) {
+    x = larger(x, magnitude(p.value[j]) * per_unit[j]);
+    gradient = larger(gradient, magnitude(p.hx[j]) * unit[j]);
+    quadratic += p.value[j] * p.hx[j];
+    linear += p.value[j] * g[j];
+    const real size = smaller(magnitude(p.value[j]), reach * unit[j]);
+    terms += size * (magnitude(g[j]) + curvature[j] * size);
+  }
+  EACH(k, constraints(t)) multiplier = larger(multiplier, magnitude(p.multiplier[k]) * unit[k]);
+  const point_sizes sizes = {team_max(x),         team_max(gradient), team_max(multiplier),
+                             team_sum(quadratic), team_sum(linear),   team_sum(terms)};
+  return sizes;
+}
+
+/* A quantity that cancels to nearly zero is measured against this share of its terms' size. */
+FN double cancellation(const task *t) { return fmin(1.0, fmax(1e-4, 1e-12 / t->job->tolerance)); }
+
+FN real objective_size(const task *t, point_sizes s) {
+  return larger(larger(magnitude(s.quadratic), magnitude(s.linear)),
+                larger(t->sizes.x_floor * t->sizes.g_floor, cancellation(t) * s.terms));
+}
+
+typedef struct {
+  real infeasibility, error; /* as in kkt_residuals */
+  mask far_out;              /* its rows hold only to a rounding error that could hide a conflict */
+  mask loose; /* the same in the caller's units, where it may be in the nature of the rows */
+} scaled_residuals;
+
+FN scaled_residuals scaled_violation(const task *t, point p, point_sizes s) {
+  const int n = variables(t), count = constraints(t);
+  const reals limit = at(t, LIMIT), unit = at(t, UNIT), rounding = at(t, ROUNDING_ERROR);
+  const real near = smaller(s.x, FAR_OUT * t->sizes.x_typical);
+  const real floor = larger(t->sizes.x_floor, cancellation(t) * s.x);
+  const real near_floor = larger(t->sizes.x_floor, cancellation(t) * near);
+  real worst = splat(0);
+  mask far_out = nobody(), loose = nobody();
+  EACH(i, count - n) {
+    const int k = n + i;
+    const real violation = violation_at(limit, count, k, p.value[k]);
+    const real terms =
+        smaller(rounding[k] / SUM_ROUNDING, ROW_LEEWAY * t->sizes.x_typical * unit[k]);
+    const real size = larger(magnitude(p.value[k]), terms);
+    worst = larger(worst, violation / larger(size, floor * unit[k]));
+    far_out |= violation + HIDDEN_VIOLATION * (s.x - near) * unit[k] >
+               t->job->tolerance * larger(size, near_floor * unit[k]);
+    loose |= violation + (HIDDEN_VIOLATION / SUM_ROUNDING) * rounding[k] > real_conflict(t);
+  }
+  worst = team_max(worst);
+  const scaled_residuals r = {worst, worst, team_either(far_out), team_either(loose)};
+  return r;
+}
+
+/* Large multipliers get no allowance for their rounding errors, as they may cancel each other. */
+FN real scaled_dual_residual(const task *t, point p, point_sizes s) {
+  const reals g = at(t, GRADIENT), per_unit = at(t, PER_UNIT);
+  const reals rounding_of_hx = at(t, ROUNDING_ERROR) + constraints(t);
+  const real gradient = larger(s.gradient, t->sizes.g_floor);
+  const real multiplier = smaller(s.multiplier, FAR_OUT * FAR_OUT * gradient);
+  const real terms = larger(larger(s.gradient, multiplier),
+                            t->sizes.curvature * smaller(s.x, FAR_OUT * t->sizes.x_typical));
+  const real floor = larger(t->sizes.g_floor, cancellation(t) * terms);
+  real worst = splat(0);
+  EACH(j, variables(t)) {
+    const real excused = smaller(rounding_of_hx[j], MOST_EXCUSED * gradient * per_unit[j]);
+    const real size = dual_terms_at(g, j, p);
+    worst = larger(worst, (magnitude(dual_residual_at(g, j, p)) - excused) /
+                              larger(size, floor * per_unit[j]));
+  }
+  return larger(team_max(worst), only(s.multiplier > ABSURD_MULTIPLIER * gradient, splat(1)));
+}
+
+/* Each residual against its terms, with floors from the units. ROUNDING_ERROR is that of p. */
+FN scaled_residuals measure_in_units(const task *t, point p, kkt_residuals r) {
+  const point_sizes sizes = measure_point(t, p);
+  const real size = objective_size(t, sizes);
+  /* A gap that drowns in its rounding error says nothing, even if it happens to be small. */
+  const real gap =
+      larger(r.gap_bound - r.gap_excused, r.gap_rounding - 10 * MOST_EXCUSED * size) / size;
+  const real slackness = r.slackness / (SLACKNESS_LEEWAY * size);
+  scaled_residuals scaled = scaled_violation(t, p, sizes);
+  scaled.error = larger(larger(larger(gap, slackness), scaled_dual_residual(t, p, sizes)),
+                        scaled.infeasibility);
+  scaled.error = pick(leans_on_noise(t, p, r), splat(1), scaled.error);
+  return scaled;
+}

@@ -1,0 +1,267 @@
+/* Copies problems into the workspace, and turns away those that are not convex QPs.
+ *
+ * The executor supplies source, open_source(group, array), fetch(source, offset) and
+ * fetch_pair(source, offset, two). */
+#pragma once
+
+#include "data_sizes.h"
+#include "algo/linalg/kkt.h"
+
+/* With H scaled to a unit diagonal, an eigenvalue this share of its norm below 0 is rounding. */
+#define ROUNDED_CURVATURE 5e-6
+/* So is a diagonal entry this share of the largest one below 0. */
+#define ROUNDED_DIAGONAL 1e-13
+
+/* Returns which problems have an entry that is not finite. */
+FN mask load_matrix(const task *t, bopt_array array, matrix to) {
+  const source from = open_source(&t->group, array);
+  real poison = splat(0), odd_poison = splat(0);
+  for (int i = 0; i < to.rows; i++) {
+    const reals row = to.data + i * to.row_step;
+    const int64_t first = (int64_t)i * to.columns;
+    EACH(j, array.data ? 0 : to.columns) row[j] = splat(0);
+    EACH(half, array.data ? to.columns / 2 : 0) {
+      real pair[2];
+      fetch_pair(&from, first + 2 * half, pair);
+      row[2 * half] = pair[0];
+      row[2 * half + 1] = pair[1];
+      poison = from_bits(bits_of(poison) | bits_of(pair[0] * 0.0));
+      odd_poison = from_bits(bits_of(odd_poison) | bits_of(pair[1] * 0.0));
+    }
+    if (array.data && to.columns % 2 && TEAM_RANK == 0) {
+      row[to.columns - 1] = fetch(&from, first + to.columns - 1);
+      poison += row[to.columns - 1] * 0.0;
+    }
+  }
+  team_sync();
+  return team_sum(poison + odd_poison) != 0;
+}
+
+/* The same for the caller's compressed rows. */
+FN mask scatter_matrix(const task *t, bopt_array array, sparse_matrix pattern, matrix to) {
+  const source from = open_source(&t->group, array);
+  real poison = splat(0);
+  fill(to.data, to.rows * to.row_step, splat(0));
+  EACH(i, array.data ? to.rows : 0) {
+    for (int e = pattern.start[i]; e < pattern.start[i + 1]; e++) {
+      const real entry = to.data[i * to.row_step + pattern.column[e]] = fetch(&from, e);
+      poison += entry * 0.0;
+    }
+  }
+  team_sync();
+  return team_sum(poison) != 0;
+}
+
+FN mask load_rows(const task *t) {
+  const bopt_qp *qp = &t->job->qp;
+  if (qp->A_format == BOPT_CSR && !is_sparse(t)) {
+    return scatter_matrix(t, qp->A, sparse_rows(t), row_matrix(t));
+  }
+  const matrix entries = row_major(at(t, ROWS), 1, t->job->layout.a_entries, 0);
+  return load_matrix(t, qp->A, is_sparse(t) ? entries : row_matrix(t));
+}
+
+/* Replaces two entries of H by their mean. Returns which differed by more than rounding: beside
+ * their diagonal entries, or beside the largest of those. */
+FN mask average(reals h, int first, int second, real diagonal_product, real largest) {
+  const real difference = h[second] - h[first], mean = h[first] + 0.5 * difference;
+  const real size = larger(magnitude(diagonal_product), mean * mean);
+  h[first] = h[second] = mean;
+  return (difference * difference > (ASYMMETRY * ASYMMETRY) * size) &
+         (magnitude(difference) > NEGLIGIBLE * largest);
+}
+
+FN mask differs_from_transpose(matrix h) {
+  mask differs = nobody();
+  for (int i = 1; i < h.rows; i++) {
+    EACH(j, i) differs |= h.data[i * h.row_step + j] != h.data[j * h.row_step + i];
+  }
+  return team_either(differs);
+}
+
+FN mask symmetrize(const task *t) {
+  const int n = variables(t), pitch = t->job->layout.pitch;
+  const reals h = at(t, HESSIAN), curvature = at(t, CURVATURE);
+  mask asymmetric = nobody();
+  if (is_sparse(t)) {
+    const int32_t *start = indices(t, H_START), *column = indices(t, H_COLUMN);
+    const real largest = largest_magnitude(n, curvature);
+    EACH(i, n) {
+      for (int e = start[i]; e < start[i + 1]; e++) {
+        const int j = column[e];
+        if (j < i)
+          asymmetric |=
+              average(h, e, indices(t, H_MIRROR)[e], curvature[i] * curvature[j], largest);
+      }
+    }
+  } else if (anyone(differs_from_transpose(hessian_matrix(t)))) {
+    const real largest = largest_magnitude(n, curvature);
+    for (int i = 1; i < n; i++) {
+      EACH(j, i)
+        asymmetric |=
+            average(h, i * pitch + j, j * pitch + i, curvature[i] * curvature[j], largest);
+    }
+  }
+  team_sync();
+  return team_either(asymmetric);
+}
+
+FN mask load_curvature(const task *t) {
+  const bopt_qp *qp = &t->job->qp;
+  const source from = open_source(&t->group, qp->H);
+  const reals curvature = at(t, CURVATURE);
+  real poison = splat(0);
+  EACH(j, variables(t)) {
+    const int64_t entry = !qp->H.data                ? -1
+                          : qp->H_format == BOPT_CSR ? indices(t, H_DIAGONAL)[j]
+                                                     : (int64_t)j * t->job->diagonal_step;
+    curvature[j] = entry >= 0 ? fetch(&from, entry) : splat(0);
+    poison += curvature[j] * 0.0;
+  }
+  team_sync();
+  return team_sum(poison) != 0;
+}
+
+FN mask load_hessian(const task *t) {
+  const bopt_qp *qp = &t->job->qp;
+  if (t->job->layout.hessian != HESSIAN_GENERAL) return load_curvature(t);
+  const matrix entries = row_major(at(t, HESSIAN), 1, t->job->layout.h_entries, 0);
+  const mask bad = qp->H_format == BOPT_CSR && !is_sparse(t)
+                       ? scatter_matrix(t, qp->H, sparse_hessian(t), hessian_matrix(t))
+                       : load_matrix(t, qp->H, is_sparse(t) ? entries : hessian_matrix(t));
+  if (is_sparse(t)) {
+    load_curvature(t);
+  } else {
+    EACH(j, qp->n) at(t, CURVATURE)[j] = at(t, HESSIAN)[j * (t->job->layout.pitch + 1)];
+    team_sync();
+  }
+  return bad | symmetrize(t);
+}
+
+FN void load_uninspected(task *t) {
+  t->findings.bad_hessian = load_hessian(t);
+  t->findings.nonconvex = nobody();
+}
+
+/* Looks at the diagonal of H. Of a general H, it assembles the sum with the shift that rounding may
+ * account for, whose pivots tell the rest. */
+FN void inspect_hessian(task *t) {
+  const int n = variables(t);
+  const reals curvature = at(t, CURVATURE), scale = at(t, SCRATCH_A), shifted = at(t, SCRATCH_B);
+  t->findings.bad_hessian = load_hessian(t);
+  real largest = splat(0), lowest = splat(0);
+  EACH(j, n) {
+    largest = larger(largest, magnitude(curvature[j]));
+    lowest = smaller(lowest, curvature[j]);
+  }
+  const real floor = larger(ROUNDED_DIAGONAL * team_max(largest), splat(1e-150));
+  t->findings.nonconvex = team_min(lowest) < -floor;
+  if (t->job->layout.hessian != HESSIAN_GENERAL) return;
+
+  EACH(j, n) scale[j] = 1.0 / square_root(larger(curvature[j], floor));
+  team_sync();
+  hessian_times(t, ABSOLUTE, scale, shifted);
+  real norm = splat(0);
+  EACH(j, n) norm = larger(norm, shifted[j] * scale[j]);
+  norm = smaller(team_max(norm), splat(n)); /* no semidefinite matrix has more */
+  EACH(j, n)
+    shifted[j] = curvature[j] + ROUNDED_CURVATURE * norm * magnitude(curvature[j]) + 2 * floor;
+  if (is_sparse(t)) {
+    fill(shifted + n, t->job->layout.m, splat(1)); /* the rows stand apart */
+    sparse_assemble(t, true, false, shifted);
+  } else {
+    team_sync();
+    begin_factor(t, true, shifted);
+  }
+}
+
+FN void inspect_pivots(task *t) {
+  const reals pivot = at(t, PIVOT);
+  mask negative = nobody();
+  EACH(k, t->job->layout.order) negative |= pivot[k] < 0;
+  t->findings.nonconvex |= team_either(negative);
+}
+
+/* Stores sign * array as count sides from first on. Returns which problems have a NaN there. */
+FN mask load_sides(const task *t, bopt_array array, double sign, int first, int count) {
+  const source from = open_source(&t->group, array);
+  const reals limit = at(t, LIMIT) + first;
+  mask not_a_number = nobody();
+  EACH(k, count) {
+    const real value = array.data ? sign * fetch(&from, k) : splat(-INFINITE);
+    limit[k] = pick(value <= -BOPT_INFINITY, splat(-INFINITE), value);
+    not_a_number |= opposite(value >= -INFINITE);
+  }
+  team_sync();
+  return team_either(not_a_number);
+}
+
+FN mask load_limits(const task *t) {
+  const bopt_qp *qp = &t->job->qp;
+  const int n = qp->n, m = qp->m;
+  mask invalid = load_sides(t, qp->lower, 1, 0, n);
+  invalid |= load_sides(t, qp->row_lower, 1, n, m);
+  invalid |= load_sides(t, qp->upper, -1, n + m, n);
+  return invalid | load_sides(t, qp->row_upper, -1, 2 * n + m, m);
+}
+
+/* Limits that cross by a rounding error were meant to be equal, and are made so. The error is that
+ * of their own size, or of the problem's largest limit, up to 100. */
+BULK mask mend_crossed_limits(const task *t) {
+  const int count = constraints(t);
+  const reals limit = at(t, LIMIT);
+  real largest = splat(0);
+  EACH(j, 2 * count) largest = larger(largest, only(is_finite(limit[j]), magnitude(limit[j])));
+  largest = team_max(largest);
+  const real ordinary = pick(largest > NEXT_TO_NOTHING, smaller(largest, splat(100)), splat(1));
+  const real noise = smaller(DATA_ROUNDING * ordinary, splat(t->job->tolerance));
+  team_sync();
+  mask crossed = nobody();
+  EACH(k, count) {
+    const real lower = limit[k], upper = -limit[count + k], overlap = lower - upper;
+    const mask slight = (overlap > 0) & is_finite(overlap) &
+                        (overlap <= larger(DATA_ROUNDING * magnitude(lower), noise));
+    limit[k] = pick(slight, upper, lower);
+    crossed |= without(lower > upper, slight) | (lower == INFINITE) | (upper == -INFINITE);
+  }
+  team_sync();
+  return team_either(crossed);
+}
+
+FN mask find_crossed_limits(const task *t) {
+  const int count = constraints(t);
+  const reals limit = at(t, LIMIT);
+  mask crossed = nobody();
+  EACH(k, count) crossed |= opposite(limit[k] + limit[count + k] <= 0);
+  return anyone(team_either(crossed)) ? mend_crossed_limits(t) : nobody();
+}
+
+FN void load_rest(task *t) {
+  const bopt_qp *qp = &t->job->qp;
+  const int n = qp->n;
+  matrix_findings *found = &t->findings;
+  if (!found->loaded || qp->A.stride) found->bad_rows = load_rows(t);
+
+  mask invalid = found->bad_hessian | found->bad_rows;
+  invalid |= load_matrix(t, qp->g, row_major(at(t, GRADIENT), 1, n, n));
+  invalid |= load_matrix(t, qp->constant, row_major(at(t, GRADIENT) + n, 1, 1, 1));
+  invalid |= load_limits(t);
+  decide(t, invalid, BOPT_INVALID_DATA);
+  decide(t, find_crossed_limits(t), BOPT_INFEASIBLE);
+  decide(t, found->nonconvex, BOPT_NONCONVEX);
+}
+
+/* Driver. A method that shows H to be definite itself needs no inspection. */
+FN void load_problem(task *t, bool inspect) {
+  if (!inspect && t->job->qp.H.stride) {
+    STEP(load_uninspected, t);
+  } else if (!t->findings.loaded || t->job->qp.H.stride) {
+    STEP(inspect_hessian, t);
+    if (t->job->layout.hessian == HESSIAN_GENERAL) {
+      finish_factor(t);
+      STEP(inspect_pivots, t);
+    }
+  }
+  STEP(load_rest, t);
+  t->findings.loaded = true;
+}

@@ -1,0 +1,282 @@
+/* The dual simplex method on a dense tableau, for small LPs. Each problem chooses its own pivots,
+ * and yet all do the same operations.
+ *
+ * Row i gives a basic constraint's value from the values of the n that are held, and row m the
+ * objective, so it has their multipliers. Column n has the basic values. The variables start held
+ * at the bound that their cost points to. Where that is absent, a distant one stands in for it.
+ * A variable without a cost is held as near to 0 as it may be, so that a solution is of ordinary
+ * size. */
+#pragma once
+
+#include "algo/problem/negligible.h"
+#include "algo/active_set/tableau.h"
+
+/* Times the largest limit: that bound, and the violation that is rounding beside it. */
+#define DISTANT_BOUND 1e4
+#define LEAST_EXCESS 1e-11
+/* A bound this large that admits 0 was typed in place of infinity. */
+#define TYPED_INFINITY 1e8
+
+typedef struct {
+  matrix table;
+  reals held, position, way; /* n each; the way that it may move is 1, -1, or 0 if fixed */
+  reals loose;               /* n: 1 if it is held between its bounds, and may move either way */
+  reals basic, low, high, length; /* m each; the squared length of its row */
+  reals row, column;              /* of the pivot: n + 1 and m + 1 */
+  real cost_noise, limit_noise, distant;
+} simplex_table;
+
+FN simplex_table open_simplex_table(const task *t) {
+  const int n = variables(t), m = t->job->layout.m;
+  const simplex_table s = {row_major(at(t, TABLEAU), m + 1, n + 1, (n + 1) | 1),
+                           opening_list(t, 0),
+                           opening_list(t, 1),
+                           opening_list(t, 2),
+                           opening_list(t, 6),
+                           opening_list(t, 0) + n,
+                           opening_list(t, 1) + n,
+                           opening_list(t, 2) + n,
+                           opening_list(t, 3),
+                           opening_list(t, 4),
+                           opening_list(t, 5),
+                           splat(0),
+                           splat(0),
+                           splat(0)};
+  return s;
+}
+
+FN reals table_row(const simplex_table *s, int i) { return s->table.data + i * s->table.row_step; }
+
+/* Computes column n afresh. */
+FN void fill_basic_values(const task *t, const simplex_table *s) {
+  const int n = variables(t), m = t->job->layout.m;
+  multiply(PLAIN, row_major(s->table.data, m, n, s->table.row_step), s->position, s->column);
+  EACH(i, m) table_row(s, i)[n] = s->column[i];
+  team_sync();
+}
+
+FN real largest_limit(const task *t) {
+  const int count = constraints(t);
+  const reals limit = at(t, LIMIT);
+  real largest = splat(0);
+  EACH(k, count) {
+    const double absent = k < variables(t) ? -TYPED_INFINITY : -INFINITE;
+    largest = larger(only(limit[k] > absent, magnitude(limit[k])), largest);
+    largest = larger(only(limit[count + k] > absent, magnitude(limit[count + k])), largest);
+  }
+  largest = team_max(largest);
+  return pick(largest > NEXT_TO_NOTHING, largest, splat(1));
+}
+
+/* Holds column j, of a variable with these bounds, at the point nearest to wanted. */
+FN void hold_near(const simplex_table *s, mask which, int j, real wanted, real lower, real upper) {
+  const real position = clamp(wanted, lower, upper);
+  const mask rises = (position == lower) | ((position < upper) & (wanted < 0));
+  const mask falls = (position == upper) | ((position > lower) & (wanted > 0));
+  s->position[j] = pick(which, position, s->position[j]);
+  s->way[j] = pick(which, only(rises, splat(1)) - only(falls, splat(1)), s->way[j]);
+  s->loose[j] =
+      only(which & opposite(rises | falls), splat(1)) + only(opposite(which), s->loose[j]);
+}
+
+FN void begin_exchanges(const task *t, simplex_table *s) {
+  const int n = variables(t), m = t->job->layout.m, count = n + m;
+  const reals limit = at(t, LIMIT), g = at(t, GRADIENT);
+  const real largest = largest_limit(t);
+  s->cost_noise = 1e-12 * largest_magnitude(n, g) + 1e-100;
+  s->limit_noise = LEAST_EXCESS * largest;
+  s->distant = DISTANT_BOUND * largest;
+  EACH(j, n) {
+    const real wanted =
+        only(magnitude(g[j]) > 1e-3 * s->cost_noise, pick(g[j] > 0, -s->distant, s->distant));
+    hold_near(s, everybody(), j, wanted, limit[j], -limit[count + j]);
+    s->held[j] = splat(j);
+    table_row(s, m)[j] = g[j];
+  }
+  EACH(i, m) {
+    real squares = splat(1e-200);
+    for (int j = 0; j < n; j++) {
+      const real entry = table_row(s, i)[j] = at(t, ROWS)[i * t->job->layout.pitch + j];
+      squares += entry * entry;
+    }
+    s->basic[i] = splat(n + i);
+    s->low[i] = limit[n + i];
+    s->high[i] = -limit[count + n + i];
+    s->length[i] = squares;
+  }
+  if (TEAM_RANK == 0) table_row(s, m)[n] = splat(0);
+  team_sync();
+  fill_basic_values(t, s);
+}
+
+/* Brings back the variables at a distant bound that no cost holds there. Returns which had one. */
+FN mask leave_distant_bounds(const task *t, const simplex_table *s, mask which) {
+  const reals limit = at(t, LIMIT), cost = table_row(s, t->job->layout.m);
+  mask moved = nobody();
+  EACH(j, variables(t)) {
+    const mask idle =
+        which & (magnitude(s->position[j]) == s->distant) & (magnitude(cost[j]) <= s->cost_noise);
+    if (!anyone(idle)) continue;
+    const place k = place_of(s->held[j]);
+    hold_near(s, idle, j, splat(0), entry_at(limit, k), -entry_at(limit + constraints(t), k));
+    moved |= idle;
+  }
+  team_sync();
+  moved = team_either(moved);
+  if (!anyone(moved)) return moved;
+  const int n = variables(t), m = t->job->layout.m;
+  multiply(PLAIN, row_major(s->table.data, m, n, s->table.row_step), s->position, s->column);
+  EACH(i, m) table_row(s, i)[n] = pick(moved, s->column[i], table_row(s, i)[n]);
+  team_sync();
+  return moved;
+}
+
+/* By the steepest edge. A score that is next to 0 means that there is none. */
+FN real leaving_row(const simplex_table *s) {
+  const int n = s->table.columns - 1;
+  real best = splat(0);
+  EACH(i, s->table.rows - 1) {
+    const real value = table_row(s, i)[n], excess = larger(s->low[i] - value, value - s->high[i]);
+    best =
+        larger(with_index(only(excess > s->limit_noise, excess * excess / s->length[i]), i), best);
+  }
+  return team_max(best);
+}
+
+/* Copies the leaving row, and finds the multiplier that reaches zero first as it moves. */
+FN real entering_column(const simplex_table *s, place start, real direction) {
+  const int n = s->table.columns - 1;
+  const reals cost = table_row(s, s->table.rows - 1);
+  real best = splat(0);
+  EACH(j, n) {
+    const real entry = s->row[j] = entry_at(s->table.data + j, start);
+    const real gain = larger(direction * s->way[j] * entry, s->loose[j] * magnitude(entry));
+    best = larger(with_index(gain / (magnitude(cost[j]) + s->cost_noise), j), best);
+  }
+  team_sync();
+  return team_max(best);
+}
+
+/* The table loses column row', in which the pivot's own row and column have been cleared. */
+FN void update_table(const simplex_table *s) {
+  const int n = s->table.columns - 1;
+  EACH(i, s->table.rows) {
+    const reals row = table_row(s, i);
+    const real factor = s->column[i];
+    real squares[4] = {splat(1e-200), splat(0), splat(0), splat(0)};
+    for (int j = 0; j + 4 <= n; j += 4) {
+      real entry[4];
+      for (int r = 0; r < 4; r++) entry[r] = row[j + r] - factor * s->row[j + r];
+      for (int r = 0; r < 4; r++) row[j + r] = entry[r];
+      for (int r = 0; r < 4; r++) squares[r] += entry[r] * entry[r];
+    }
+    for (int j = n & ~3; j < n; j++) {
+      row[j] -= factor * s->row[j];
+      squares[0] += row[j] * row[j];
+    }
+    row[n] -= factor * s->row[n];
+    s->length[i] = (squares[0] + squares[2]) + (squares[1] + squares[3]);
+  }
+  team_sync();
+}
+
+FN void swap_entries(mask which, reals list, place at, real *value) {
+  const real old = entry_at(list, at);
+  put_at(list, at, pick(which, *value, old));
+  *value = old;
+}
+
+/* For the thread of rank 0. The leaving constraint is then held at target. */
+FN void note_exchange(const task *t, const simplex_table *s, mask which, place r, place q,
+                      real target) {
+  real id = entry_at(s->basic, r),
+       way = only(entry_at(s->low, r) != entry_at(s->high, r),
+                  pick(target == entry_at(s->low, r), splat(1), splat(-1)));
+  swap_entries(which, s->held, q, &id);
+  swap_entries(which, s->position, q, &target);
+  swap_entries(which, s->way, q, &way);
+  put_at(s->loose, q, only(opposite(which), entry_at(s->loose, q)));
+  real low = entry_at(at(t, LIMIT), place_of(id)),
+       high = -entry_at(at(t, LIMIT) + constraints(t), place_of(id));
+  swap_entries(which, s->basic, r, &id);
+  swap_entries(which, s->low, r, &low);
+  swap_entries(which, s->high, r, &high);
+}
+
+/* Returns the problems for which it found a pivot. A row that repeats the held ones to the digits
+ * that it was given in is left violated by as much, and its problem joins those that are settled.
+ */
+FN mask exchange_once(const task *t, const simplex_table *s, mask which, real leaving,
+                      mask *settled) {
+  const int n = variables(t), m = t->job->layout.m;
+  const place r = place_of(leaving), start = place_of(leaving * (double)s->table.row_step);
+  const real value = entry_at(s->table.data + n, start);
+  const real target = clamp(value, entry_at(s->low, r), entry_at(s->high, r));
+  const real score = entering_column(s, start, pick(target > value, splat(1), splat(-1)));
+  const place q = place_of(index_in(score));
+  const real pivot = entry_at(s->row, q), per_pivot = 1.0 / pivot,
+             position = entry_at(s->position, q);
+  const real sine_squared = only(score > 1e-200, pivot * pivot / entry_at(s->length, r));
+  const mask repeats = (sine_squared < REPEATED_ROW * REPEATED_ROW) &
+                       (magnitude(target - value) < 1e4 * s->limit_noise);
+  *settled |= which & repeats;
+  which = without(which & (sine_squared > 1e-20), repeats);
+  team_sync();
+  EACH(i, m + 1) {
+    const real entry = entry_at(table_row(s, i), q);
+    s->column[i] = only(which, entry);
+    put_at(table_row(s, i), q, only(opposite(which), entry));
+  }
+  team_sync();
+  EACH(j, n) {
+    put_at(s->table.data + j, start, only(opposite(which), s->row[j]));
+    s->row[j] = only(which, s->row[j] * per_pivot);
+  }
+  team_sync();
+  if (TEAM_RANK == 0) {
+    s->row[n] = only(which, (value - target) * per_pivot);
+    put_at(s->table.data + n, start, pick(which, position, value));
+    put_at(s->row, q, only(which, -per_pivot));
+    put_at(s->column, r, only(which, splat(1)));
+    note_exchange(t, s, which, r, q, target);
+  }
+  team_sync();
+  update_table(s);
+  return which;
+}
+
+/* Fills the face point. */
+FN void read_exchanges(const task *t, const simplex_table *s) {
+  const int n = variables(t), m = t->job->layout.m;
+  const point p = face_point(t);
+  fill_basic_values(t, s);
+  EACH(k, n + m) {
+    const place to = place_of(s->held[k]); /* the basic ones follow */
+    const real cost = k < n ? table_row(s, m)[k] : splat(0), way = k < n ? s->way[k] : splat(0);
+    const real loose = k < n ? s->loose[k] : splat(0);
+    put_at(p.value, to, (k < n ? s->position[k] : s->column[k - n]) + 0.0);
+    put_at(p.multiplier, to, only((way * cost >= 0) & (loose == 0), cost) + 0.0);
+    put_at(at(t, WORKING_SET), to, k < n ? pick(way < 0, way, 1.0 - loose) : splat(0));
+  }
+  team_sync();
+}
+
+/* Returns the problems that ended with no violation. */
+FN mask exchange_until_right(task *t, mask which) {
+  simplex_table s = open_simplex_table(t);
+  begin_exchanges(t, &s);
+  mask running = which, settled = nobody();
+  for (int made = 0; made < t->job->layout.sweeps && !t->stop; made++) {
+    real score = leaving_row(&s);
+    const mask feasible = without(running, score > 1e-290);
+    if (anyone(feasible) && anyone(leave_distant_bounds(t, &s, feasible))) score = leaving_row(&s);
+    settled |= without(running, score > 1e-290);
+    running = without(running, settled) & may_iterate(t);
+    if (!anyone(running)) break;
+    running = exchange_once(t, &s, running, index_in(score), &settled);
+    t->answer.iterations += only(running, splat(1));
+    t->stop = stop_requested(&t->group);
+  }
+  read_exchanges(t, &s);
+  return settled;
+}

@@ -1,0 +1,101 @@
+#include "gpus.h"
+
+#include "api/validate.h"
+
+#include <math.h>
+#include <stdio.h>
+
+bopt_error from_gpu(bopt_solver *solver, bopt_error error) {
+  return error ? fail(solver, error, "%s", solver->pool.message) : BOPT_OK;
+}
+
+void distrust_gpus(bopt_solver *solver, gpu_set gpus, bopt_error error) {
+  if (error == BOPT_ERROR_MEMORY) solver->crowded_gpus |= gpus;
+  solver->checked_gpus |= gpus;
+  solver->distrusted_gpus |= gpus;
+  snprintf(solver->distrust, sizeof solver->distrust, "%.200s", solver->message);
+}
+
+static void check_gpu(bopt_solver *solver, int index) {
+  const gpu_set gpu = (gpu_set)1 << index;
+  if (solver->checked_gpus & gpu) return;
+  solver->checked_gpus |= gpu;
+  const int allowed = solver->gpu;
+  solver->gpu = index;
+  for (bopt_executor e = BOPT_EXECUTOR_CUDA_THREAD; e <= BOPT_EXECUTOR_CUDA_BLOCK; e++) {
+    const bopt_error error = bopt_self_test(solver, e);
+    if (!error) continue;
+    distrust_gpus(solver, gpu, error);
+    break;
+  }
+  solver->gpu = allowed;
+}
+
+static bopt_error describe(bopt_solver *solver, int index, bool checked, bopt_gpu_info *info) {
+  if (index < 0 || index >= solver->pool.count) {
+    return fail(solver, BOPT_ERROR_NO_DEVICE, "there is no GPU %d; they are numbered from 0 to %d",
+                index, solver->pool.count - 1);
+  }
+  TRY(from_gpu(solver, gpu_describe(&solver->pool, index, info)));
+  if (!checked || *info->obstacle) return BOPT_OK;
+  check_gpu(solver, index);
+  if (solver->distrusted_gpus >> index & 1) {
+    snprintf(info->obstacle, sizeof info->obstacle, "%s", solver->distrust);
+  }
+  return BOPT_OK;
+}
+
+static bopt_error discover(bopt_solver *solver) {
+  const bopt_error error = gpu_discover(&solver->pool);
+  return error ? fail(solver, error, "no usable GPU: %s", solver->pool.message) : BOPT_OK;
+}
+
+bopt_error choose_gpus(bopt_solver *solver, int home, bool checked, gpu_set *chosen) {
+  *chosen = 0;
+  TRY(discover(solver));
+  const int only = home >= 0 ? home : solver->gpu;
+  const int first = only >= 0 ? only : 0, last = only >= 0 ? only : solver->pool.count - 1;
+  bopt_gpu_info info = BOPT_GPU_INFO();
+  for (int i = first; i >= 0 && i <= last; i++) {
+    TRY(describe(solver, i, checked, &info));
+    if (!*info.obstacle) *chosen |= (gpu_set)1 << i;
+  }
+  if (*chosen) return BOPT_OK;
+  return fail(solver, BOPT_ERROR_NO_DEVICE, "no usable GPU: %s: %s", info.name, info.obstacle);
+}
+
+bopt_error bopt_count_gpus(bopt_solver *solver, int *count) {
+  if (!solver) return BOPT_ERROR_ARGUMENT;
+  if (!count) return fail(solver, BOPT_ERROR_ARGUMENT, "count is NULL");
+  const bopt_error error = discover(solver);
+  *count = solver->pool.count;
+  return error;
+}
+
+bopt_error bopt_describe_gpu(bopt_solver *solver, int index, bopt_gpu_info *info) {
+  bopt_gpu_info found;
+  TRY(IMPORT(solver, bopt_gpu_info, memory_bytes, info, &found));
+  TRY(discover(solver));
+  TRY(describe(solver, index, true, &found));
+  export_struct(&found, sizeof found, info);
+  return BOPT_OK;
+}
+
+bopt_error bopt_set_gpu(bopt_solver *solver, int index) {
+  TRY(check_option(solver, "the GPU's index", index, BOPT_ALL_GPUS, MAX_GPUS - 1));
+  solver->gpu = index;
+  return BOPT_OK;
+}
+
+bopt_error bopt_set_gpu_memory_limit(bopt_solver *solver, int64_t bytes) {
+  TRY(check_option(solver, "the GPU memory limit", (double)bytes, 0, INFINITY));
+  solver->pool.memory_limit = bytes;
+  gpu_trim(&solver->pool);
+  return BOPT_OK;
+}
+
+bopt_error bopt_set_stream(bopt_solver *solver, void *stream) {
+  if (!solver) return BOPT_ERROR_ARGUMENT;
+  solver->pool.stream = stream;
+  return BOPT_OK;
+}
