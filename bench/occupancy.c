@@ -1,7 +1,8 @@
 /* Reads lines of "GPU kernel registers spilled-bytes static-shared-bytes" from scripts/kernels, and
  * adds the launch shape and occupancy for a problem of the size that each kernel is chosen for. */
-#include "plan/layout.h"
 #include "cuda/runtime/mapping.h"
+#include "plan/layout.h"
+#include "plan/thresholds.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -36,10 +37,18 @@ static int map_kernel(const gpu_limits *gpu, const char *kernel, mapping *map) {
   const bool thread = strstr(kernel, "thread"), warp = strstr(kernel, "warp");
   const int n = thread ? 4 : warp ? 20 : 64;
   layout shape = {.n = n, .m = n / 2, .hessian = HESSIAN_GENERAL, .order = n};
-  shape.method = strstr(kernel, "scalar") ? BOPT_METHOD_ACTIVE_SET : BOPT_METHOD_IPM;
-  if (strstr(kernel, "nonlinear")) shape.method = BOPT_METHOD_SQP, shape.registers = 2 * n * n;
-  if (strstr(kernel, "opening"))
-    shape.opening = DUAL_SWEEPS, shape.watched = n + n / 2, shape.sweeps = 12 + 5 * n;
+  shape.method = BOPT_METHOD_IPM;
+  shape.first_attempt = FAST;
+  shape.kind = strstr(kernel, "quick") ? QUICK_PASS : STURDY_PASS;
+  if (strstr(kernel, "scalar")) shape.kind = SCALAR_PASS, shape.method = BOPT_METHOD_ACTIVE_SET;
+  if (strstr(kernel, "nonlinear"))
+    shape.kind = NONLINEAR_PASS, shape.method = BOPT_METHOD_SQP, shape.registers = 2 * n * n;
+  if (strstr(kernel, "tableau")) {
+    shape.kind = TABLEAU_PASS;
+    shape.tableau = GOLDFARB_IDNANI;
+    shape.tableau_order = n + n / 2;
+    shape.most_pivots = goldfarb_idnani_pivots(n);
+  }
   lay_out(&shape, NULL, thread);
   *map = place_problems(thread ? BOPT_EXECUTOR_CUDA_THREAD
                         : warp ? BOPT_EXECUTOR_CUDA_WARP

@@ -14,16 +14,19 @@ target_include_directories(batchopt_internal SYSTEM INTERFACE ${RANDOM123_INCLUD
 target_link_libraries(batchopt_internal INTERFACE OpenMP::OpenMP_C m)
 
 add_library(batchopt_core OBJECT
-  api/evaluate.c plan/form.c plan/gpus.c plan/layout.c plan/method.c api/names.c api/nlp.c plan/plan.c
-  api/self_test.c api/shapes.c api/solve.c handle/solver.c api/ranks.c api/validate.c
-  cpu/blas.c cpu/blas_nonlinear.c cpu/blas_scalar.c cpu/runtime/blas_threads.c cpu/runtime/callbacks.c
-  cpu/generate.c cpu/lapack.c cpu/runtime/queue.c cpu/reference.c cpu/reference_nonlinear.c
-  cpu/reference_scalar.c cpu/scenarios.c cpu/select.c support/monitor.c
+  api/evaluate.c api/gpus.c api/names.c api/nlp.c api/plan.c api/ranks.c api/self_test.c
+  api/shapes.c api/solve.c api/validate.c
+  cpu/blas.c cpu/blas_nonlinear.c cpu/blas_scalar.c cpu/generate.c cpu/lapack.c cpu/reference.c
+  cpu/reference_nonlinear.c cpu/reference_scalar.c cpu/scenarios.c cpu/select.c
+  cpu/runtime/blas_threads.c cpu/runtime/callbacks.c cpu/runtime/queue.c
+  handle/solver.c
   kkt/active.c kkt/calls.c kkt/certificate.c kkt/check.c kkt/complementary.c kkt/derivative.c
   kkt/factor.c kkt/inertia.c kkt/krylov.c kkt/null_space.c kkt/solve.c kkt/system.c kkt/verdict.c
   model/build.c model/compile.c model/derivative.c model/expand.c model/graph.c model/hessian.c
   model/sparse_rows.c model/values.c
+  plan/form.c plan/gpus.c plan/layout.c plan/method.c plan/plan.c
   sparse/basis_lu.c sparse/indexing.c sparse/lu.c sparse/ordering.c sparse/symbolic.c
+  support/monitor.c
   sweep/checkpoint.c sweep/family.c sweep/history.c sweep/line.c sweep/market.c sweep/minima.c
   sweep/multistart.c sweep/pieces.c sweep/portfolio.c sweep/resample.c sweep/scenarios.c
   sweep/sharpe.c sweep/starts.c)
@@ -41,13 +44,29 @@ function(add_lanes name)
   target_compile_options(batchopt_${name} PRIVATE -ffp-contract=fast ${ARGN})
   target_sources(batchopt_core INTERFACE $<TARGET_OBJECTS:batchopt_${name}>)
 endfunction()
+set(lane_sets lanes)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  add_lanes(lanes -msse4.2) # the first set with 64-bit masks; GCC 12 crashes on them without it
-  add_lanes(avx2 -mavx2 -mfma)
-  add_lanes(avx512 -mavx512f -mavx512dq -mfma)
-else()
-  add_lanes(lanes)
+  set(lanes_flags -msse4.2) # the first set with 64-bit masks; GCC 12 crashes on them without it
+  set(avx2_flags -mavx2 -mfma)
+  set(avx512_flags -mavx512f -mavx512dq -mfma)
+  set(lane_sets lanes avx2 avx512)
+  if(BATCHOPT_NATIVE)
+    execute_process(COMMAND ${CMAKE_C_COMPILER} -march=native -dM -E -x c /dev/null
+                    OUTPUT_VARIABLE native_macros)
+    if(native_macros MATCHES "__AVX512DQ__")
+      set(lane_sets avx512)
+    elseif(native_macros MATCHES "__AVX2__" AND native_macros MATCHES "__FMA__")
+      set(lane_sets avx2)
+    else()
+      set(lane_sets lanes)
+    endif()
+  endif()
 endif()
+foreach(set ${lane_sets})
+  add_lanes(${set} ${${set}_flags})
+  string(TOUPPER HAS_${set} definition)
+  set_property(SOURCE cpu/select.c APPEND PROPERTY COMPILE_DEFINITIONS ${definition})
+endforeach()
 
 add_subdirectory(cuda)
 

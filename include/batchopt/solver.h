@@ -35,7 +35,7 @@ typedef enum bopt_error {
   BOPT_ERROR_TEAM = 6 /* its processes cannot reach each other, or were given different work */
 } bopt_error;
 
-/* The outcome of one problem; docs/methods.md defines each. Zero is never a status. */
+/* The outcome of one problem; docs/answers.md defines each. Zero is never a status. */
 typedef enum bopt_status {
   BOPT_OPTIMAL = 1,
   BOPT_INFEASIBLE = 2,

@@ -2,10 +2,10 @@
  * the lanes of a group are at different iterations of different problems. */
 #pragma once
 
-#include "algo/nlp/flat_start.h"
-#include "algo/nlp/interior_point.h"
-#include "algo/nlp/polish.h"
-#include "algo/nlp/second_order.h"
+#include "nlp/flat_start.h"
+#include "nlp/interior_point.h"
+#include "nlp/polish.h"
+#include "nlp/second_order.h"
 
 #define MOST_RETREATS 12.0
 
@@ -25,7 +25,7 @@ FN real another_start(const nlp_task *s, int j, real x) {
  * only a little way, as the point may be a minimum on the edge of the domain. */
 FN void retreat(nlp_task *s, mask which) {
   task *t = &s->task;
-  const reals x = at(t, VALUE), previous = at(t, PREVIOUS);
+  const reals x = iterate_of(t).value, previous = nlp_of(t).previous;
   const real share = pick(s->search.retreats == 0, splat(0.02), splat(0.5));
   const mask outside = (t->answer.iterations == 0) & (s->search.retreats >= 2);
   decide(t, which & (s->search.retreats >= MOST_RETREATS), BOPT_EVALUATION_ERROR);
@@ -43,7 +43,7 @@ FN void retreat(nlp_task *s, mask which) {
 FN mask has_diverged(const nlp_task *s) {
   const task *t = &s->task;
   real largest = splat(0);
-  EACH(j, variables(t)) largest = larger(largest, magnitude(at(t, VALUE)[j]));
+  EACH(j, variables(t)) largest = larger(largest, magnitude(iterate_of(t).value[j]));
   return (team_max(largest) >= BOPT_INFINITY) |
          ((t->answer.objective < -1e100) & (s->infeasibility <= t->job->tolerance));
 }
@@ -54,7 +54,8 @@ FN mask assess(nlp_task *s) {
   const bool exact = !t->job->layout.quasi_newton;
   const mask unevaluated = active(s) & s->unevaluated, moved = unevaluated | (active(s) & s->moved);
   if (anyone(unevaluated))
-    set_where(unevaluated, &t->answer.objective, evaluate_values(s, unevaluated, at(t, VALUE)));
+    set_where(unevaluated, &t->answer.objective,
+              evaluate_values(s, unevaluated, iterate_of(t).value));
   if (anyone(moved)) evaluate_derivatives(s, moved, exact);
   s->unevaluated = s->moved = nobody();
   const mask starting = moved & (s->sizes.start == 0);
@@ -102,7 +103,7 @@ FN void take_steps(nlp_task *s, mask going) {
   const real box = method == BOPT_METHOD_SQP_TRUST ? s->search.radius : splat(INFINITE);
   if (anyone(without(going, interior))) solve_subproblem(s, without(going, interior), box);
   if (t->stop) return;
-  const mask kicked = judge_stationary_points(s);
+  const mask perturbed = judge_stationary_points(s);
   s->stationary = nobody();
   if (anyone(sequential)) {
     if (method == BOPT_METHOD_SQP_TRUST) {
@@ -111,13 +112,13 @@ FN void take_steps(nlp_task *s, mask going) {
       line_search_step(s, sequential);
     }
   }
-  s->unevaluated |= kicked;
-  s->fresh |= kicked;
+  s->unevaluated |= perturbed;
+  s->fresh |= perturbed;
   if (method != BOPT_METHOD_IPM) return;
   if (anyone(interior)) interior_step(s, interior);
   const mask restored = sequential & s->moved & (s->infeasibility <= s->barrier.goal);
-  s->interior = without(s->interior, kicked);
-  set_where(kicked, &s->barrier.goal, splat(-1));
+  s->interior = without(s->interior, perturbed);
+  set_where(perturbed, &s->barrier.goal, splat(-1));
   if (anyone(restored)) enter_interior(s, restored & undecided(t));
 }
 
@@ -144,8 +145,8 @@ FN void iterate_once(nlp_task *s) {
 FN void solve_nonlinear(nlp_task *s) {
   task *t = &s->task;
   t->attempt = FAST;
-  fill(at(t, CURVATURE), variables(t), splat(0));
-  load_constants(&t->job->nlp.tape, at(t, REGISTERS));
+  fill(problem_of(t).curvature, variables(t), splat(0));
+  load_constants(&t->job->nlp.tape, nlp_of(t).registers);
   for (mask nudged = nobody();;) {
     const mask arrived = nudged | (anyone(opposite(s->occupied)) ? refill(s) : nobody());
     if (!anyone(s->occupied)) return;

@@ -1,21 +1,20 @@
-/* The whole solve of one problem by a method that moves along the limits. */
+/* One pass over one problem, for a method that branches on its numbers. */
 #pragma once
 
-#include "algo/active_set/primal_active_set.h"
-#include "algo/problem/equilibrate.h"
-#include "algo/problem/load.h"
-#include "algo/projection/gradient_projection.h"
-#include "algo/simplex/primal_simplex.h"
-#include "algo/problem/store.h"
+#include "active_set/primal_active_set.h"
+#include "check/convexity.h"
+#include "problem/equilibrate.h"
+#include "projection/gradient_projection.h"
+#include "simplex/primal_simplex.h"
 
-FN void solve_group(task *t, bool sturdy) {
-  (void)sturdy;
+FN void solve_group(task *t, pass_kind kind) {
+  (void)kind;
   begin_answer(t);
   t->attempt = CAREFUL;
   t->stop = stop_requested(&t->group);
   if (t->job->pass == 0 && t->job->result.trace) clear_trace(t);
   if (!t->stop) {
-    load_problem(t, true);
+    load_convex_problem(t);
     t->job->pass == 0 ? equilibrate(t) : equilibrate_leniently(t);
   }
   if (!t->stop && undecided(t)) {

@@ -55,10 +55,10 @@ bopt_error bopt_solve_nlp(bopt_solver *solver, const bopt_nlp *nlp, const bopt_r
   job job;
   TRY(import_nlp(solver, nlp, &job));
   TRY(import_result(solver, result, &job.qp, &job.result));
-  watch watch;
-  begin_watch(solver, job.qp.count, &watch);
-  TRY(solve_job(solver, &job, job.qp.count, &watch));
-  watch_end(&watch);
+  monitor monitor;
+  begin_monitor(solver, job.qp.count, &monitor);
+  TRY(solve_job(solver, options_request(solver), &job, job.qp.count, &monitor));
+  monitor_end(&monitor);
   return BOPT_OK;
 }
 

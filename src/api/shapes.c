@@ -1,7 +1,7 @@
 /* Batches of different shapes in one call. */
 #include "plan/form.h"
-#include "solve.h"
 #include "ranks.h"
+#include "solve.h"
 #include "validate.h"
 
 #include <inttypes.h>
@@ -55,21 +55,21 @@ static bopt_error hire_helpers(bopt_solver *solver, int threads) {
 }
 
 static bool is_own(const bopt_solver *solver, int64_t batch) {
-  return batch % solver->team.size == solver->team.rank;
+  return batch % solver->ranks.size == solver->ranks.rank;
 }
 
 /* Solves a batch with worker, if it is of the kind asked for. */
 static bopt_error solve_if(bool small, const bopt_solver *solver, bopt_solver *worker,
-                           const bopt_qp *from, const bopt_result *to, watch *watch) {
+                           const bopt_qp *from, const bopt_result *to, monitor *monitor) {
   bopt_qp qp;
   bopt_result out;
   TRY(import_batch(worker, from, to, &qp, &out));
-  return is_small(solver, &qp, &out) == small ? solve_batch(worker, &qp, &out, qp.count, watch)
+  return is_small(solver, &qp, &out) == small ? solve_batch(worker, &qp, &out, qp.count, monitor)
                                               : BOPT_OK;
 }
 
 static bopt_error solve_small(bopt_solver *solver, int64_t batches, const bopt_qp *const *qps,
-                              const bopt_result *const *results, watch *watch) {
+                              const bopt_result *const *results, monitor *monitor) {
   const int threads = thread_count(solver, batches);
   TRY(hire_helpers(solver, threads));
   bopt_error first_error = BOPT_OK;
@@ -80,25 +80,25 @@ static bopt_error solve_small(bopt_solver *solver, int64_t batches, const bopt_q
 #pragma omp for schedule(dynamic) nowait
     for (int64_t i = 0; i < batches; i++) {
       const bopt_error error =
-          is_own(solver, i) ? solve_if(true, solver, helper, qps[i], results[i], watch) : BOPT_OK;
+          is_own(solver, i) ? solve_if(true, solver, helper, qps[i], results[i], monitor) : BOPT_OK;
       atomic_fetch_sub(&left, 1);
       if (!error) continue;
 #pragma omp critical
       if (!first_error) first_error = blame(solver, error, i, helper->message);
     }
-    while (omp_get_thread_num() == 0 && watch->callback && atomic_load(&left) > 0) {
-      watch_poll(watch, true);
-      watch_rest();
+    while (omp_get_thread_num() == 0 && monitor->callback && atomic_load(&left) > 0) {
+      monitor_poll(monitor, true);
+      monitor_rest();
     }
   }
   return first_error;
 }
 
 static bopt_error solve_own(bopt_solver *solver, int64_t batches, const bopt_qp *const *qps,
-                            const bopt_result *const *results, watch *watch) {
-  TRY(solve_small(solver, batches, qps, results, watch));
-  for (int64_t i = solver->team.rank; i < batches; i += solver->team.size) {
-    const bopt_error error = solve_if(false, solver, solver, qps[i], results[i], watch);
+                            const bopt_result *const *results, monitor *monitor) {
+  TRY(solve_small(solver, batches, qps, results, monitor));
+  for (int64_t i = solver->ranks.rank; i < batches; i += solver->ranks.size) {
+    const bopt_error error = solve_if(false, solver, solver, qps[i], results[i], monitor);
     if (error) return blame(solver, error, i, solver->message);
   }
   return BOPT_OK;
@@ -126,16 +126,16 @@ bopt_error bopt_solve_qps(bopt_solver *solver, int64_t batches, const bopt_qp *c
                           const bopt_result *const *results) {
   if (!solver) return BOPT_ERROR_ARGUMENT;
   int64_t total = 0;
-  TRY(team_agree(solver, check_batches(solver, batches, qps, results, &total)));
-  watch watch;
-  begin_watch(solver, total, &watch);
-  TRY(team_agree(solver, solve_own(solver, batches, qps, results, &watch)));
-  for (int64_t i = 0; i < batches && solver->team.size > 1; i++) {
+  TRY(agree_on_error(solver, check_batches(solver, batches, qps, results, &total)));
+  monitor monitor;
+  begin_monitor(solver, total, &monitor);
+  TRY(agree_on_error(solver, solve_own(solver, batches, qps, results, &monitor)));
+  for (int64_t i = 0; i < batches && solver->ranks.size > 1; i++) {
     bopt_qp qp;
     bopt_result out;
     TRY(import_batch(solver, qps[i], results[i], &qp, &out));
-    TRY(team_share_result(solver, &out, qp.count, qp.n, qp.m, (int)(i % solver->team.size)));
+    TRY(share_result_from_rank(solver, &out, qp.count, qp.n, qp.m, (int)(i % solver->ranks.size)));
   }
-  watch_end(&watch);
+  monitor_end(&monitor);
   return BOPT_OK;
 }

@@ -5,24 +5,25 @@
 #include "validate.h"
 
 bopt_error solve_on_gpus(bopt_solver *solver, const job *job, const family_range *family,
-                         route *route, watch *watch) {
-  const int64_t finished = atomic_load(&watch->finished);
+                         route *route, monitor *monitor) {
+  const int64_t finished = atomic_load(&monitor->finished);
   const bopt_error error = from_gpu(
-      solver, gpu_solve(&solver->pool, route->gpus, route->plan.executor, job, family, watch));
+      solver, gpu_solve(&solver->pool, route->gpus, route->plan.executor, job, family, monitor));
   if (!error || !route->optional) return error;
   distrust_gpus(solver, route->gpus, error);
   route->gpus = 0;
-  atomic_store(&watch->finished, finished);
+  atomic_store(&monitor->finished, finished);
   return BOPT_OK;
 }
 
-bopt_error solve_job(bopt_solver *solver, job *job, int64_t sweep_count, watch *watch) {
+bopt_error solve_job(bopt_solver *solver, request asked, job *job, int64_t sweep_count,
+                     monitor *monitor) {
   route route;
   for (;;) {
-    TRY(make_plan(solver, job, sweep_count, &route));
+    TRY(make_plan(solver, asked, job, sweep_count, &route));
     if (job->qp.count == 0) return BOPT_OK;
     if (!route.gpus) break;
-    TRY(solve_on_gpus(solver, job, NULL, &route, watch));
+    TRY(solve_on_gpus(solver, job, NULL, &route, monitor));
     if (route.gpus) return BOPT_OK;
   }
   const bopt_plan plan = route.plan;
@@ -35,15 +36,16 @@ bopt_error solve_job(bopt_solver *solver, job *job, int64_t sweep_count, watch *
     passes[k] =
         (cpu_pass){find_method_executor(plan.executor, &jobs[k].layout), jobs + k, route.offset[k]};
   }
-  solve_on_cpu(passes, plan.threads, solver->workspace.data, thread_bytes, watch);
-  if (atomic_load(&watch->out_of_memory))
+  solve_on_cpu(passes, plan.threads, solver->workspace.data, thread_bytes, monitor);
+  if (atomic_load(&monitor->out_of_memory))
     return fail(solver, BOPT_ERROR_MEMORY, "out of memory for a sparse basis");
   return BOPT_OK;
 }
 
 bopt_error solve_batch(bopt_solver *solver, const bopt_qp *qp, const bopt_result *result,
-                       int64_t sweep_count, watch *watch) {
-  return solve_job(solver, &(job){.qp = *qp, .result = *result}, sweep_count, watch);
+                       int64_t sweep_count, monitor *monitor) {
+  return solve_job(solver, options_request(solver), &(job){.qp = *qp, .result = *result},
+                   sweep_count, monitor);
 }
 
 bopt_error bopt_solve_qp(bopt_solver *solver, const bopt_qp *qp, const bopt_result *result) {
@@ -51,9 +53,9 @@ bopt_error bopt_solve_qp(bopt_solver *solver, const bopt_qp *qp, const bopt_resu
   bopt_result out;
   TRY(import_qp(solver, qp, &batch));
   TRY(import_result(solver, result, &batch, &out));
-  watch watch;
-  begin_watch(solver, batch.count, &watch);
-  TRY(solve_batch(solver, &batch, &out, batch.count, &watch));
-  watch_end(&watch);
+  monitor monitor;
+  begin_monitor(solver, batch.count, &monitor);
+  TRY(solve_batch(solver, &batch, &out, batch.count, &monitor));
+  monitor_end(&monitor);
   return BOPT_OK;
 }

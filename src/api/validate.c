@@ -54,12 +54,6 @@ bopt_error check_count(bopt_solver *solver, int64_t count, int64_t length) {
   return BOPT_OK;
 }
 
-bopt_error too_large(bopt_solver *solver, int n, int m) {
-  return fail(solver, BOPT_ERROR_ARGUMENT,
-              "n = %d and m = %d are too large: a problem's workspace is limited to 2^31 numbers",
-              n, m);
-}
-
 bopt_error check_size(bopt_solver *solver, int n, int m, int64_t entries) {
   enum { MOST_VECTORS = 64 };
   return entries + MOST_VECTORS * ((int64_t)n + m) < INT32_MAX ? BOPT_OK : too_large(solver, n, m);

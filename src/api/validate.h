@@ -21,7 +21,6 @@ bopt_error check_memory(bopt_solver *solver, const char *name, bopt_memory memor
 bopt_error check_count(bopt_solver *solver, int64_t count, int64_t length);
 /* That one problem with this many matrix entries can be. */
 bopt_error check_size(bopt_solver *solver, int n, int m, int64_t entries);
-bopt_error too_large(bopt_solver *solver, int n, int m);
 /* Clears an array that has nothing to be read. */
 bopt_error check_input(bopt_solver *solver, input in, int64_t count);
 

@@ -1,8 +1,8 @@
 /* The BLAS executor: one problem for each thread, for large problems and tiny batches. */
 #include "cpu/model/host_scalar.h"
 
-#include "cpu/runtime/blas_threads.h"
 #include "cpu/model/dense_blas.h"
+#include "cpu/runtime/blas_threads.h"
 
 #include "cpu/model/binding.h"
 

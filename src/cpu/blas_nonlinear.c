@@ -2,8 +2,8 @@
 #define SPARSE_FACTORS 0
 #include "cpu/model/host_scalar.h"
 
-#include "cpu/runtime/blas_threads.h"
 #include "cpu/model/dense_blas.h"
+#include "cpu/runtime/blas_threads.h"
 
 #include "nonlinear_work.h"
 

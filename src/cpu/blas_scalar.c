@@ -1,11 +1,11 @@
-/* The BLAS executor, for the methods that move along the limits, and for solution paths. */
+/* The BLAS executor, for the methods that branch on a problem's numbers, and for solution paths. */
 #include "cpu/model/host_scalar.h"
 
-#include "cpu/runtime/blas_threads.h"
 #include "cpu/model/dense_blas.h"
+#include "cpu/runtime/blas_threads.h"
 #include "scalar_work.h"
 
-#include "algo/active_set/parametric.h"
+#include "algo/follow_path.h"
 
 static void work_on_one_core(const job *job, worker *worker, void *workspace) {
   const int setting = confine_blas();

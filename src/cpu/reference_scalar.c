@@ -1,4 +1,4 @@
-/* The reference executor, for the methods that move along the limits. */
+/* The reference executor, for the methods that branch on a problem's numbers. */
 #include "cpu/model/host_scalar.h"
 
 #include "algo/linalg/dense_plain.h"

@@ -1,45 +1,48 @@
-/* Finds the executors that this processor can run. */
+/* Finds the executors that this build has and this processor can run. */
 #include "cpu/runtime/executor.h"
 
-static const cpu_executor *find_cpu_executor(bopt_executor id) {
-  switch (id) {
-  case BOPT_EXECUTOR_REFERENCE: return &reference_executor;
-  case BOPT_EXECUTOR_BLAS: return &blas_executor;
-#if defined(__x86_64__)
-  case BOPT_EXECUTOR_LANES: return __builtin_cpu_supports("sse4.2") ? &lanes_executor : NULL;
-  case BOPT_EXECUTOR_AVX2:
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &avx2_executor : NULL;
-  case BOPT_EXECUTOR_AVX512:
-    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")
-               ? &avx512_executor
-               : NULL;
-#else
-  case BOPT_EXECUTOR_LANES: return &lanes_executor;
-#endif
-  default: return NULL;
-  }
-}
+typedef struct {
+  const cpu_executor *convex, *nonlinear, *scalar;
+} executor_set;
 
-static const cpu_executor *nonlinear_executor(bopt_executor id) {
-  switch (id) {
-  case BOPT_EXECUTOR_REFERENCE: return &reference_nonlinear_executor;
-  case BOPT_EXECUTOR_LANES: return &lanes_nonlinear_executor;
 #if defined(__x86_64__)
-  case BOPT_EXECUTOR_AVX2: return &avx2_nonlinear_executor;
-  case BOPT_EXECUTOR_AVX512: return &avx512_nonlinear_executor;
+#define SUPPORTS(feature) __builtin_cpu_supports(feature)
+#else
+#define SUPPORTS(feature) true
 #endif
-  default: return &blas_nonlinear_executor;
-  }
+
+/* Lanes leave the methods that branch on a problem's numbers to the BLAS executor. */
+static executor_set find_executors(bopt_executor id) {
+  const cpu_executor *scalar = &blas_scalar_executor;
+  if (id == BOPT_EXECUTOR_REFERENCE)
+    return (executor_set){&reference_executor, &reference_nonlinear_executor,
+                          &reference_scalar_executor};
+  if (id == BOPT_EXECUTOR_BLAS)
+    return (executor_set){&blas_executor, &blas_nonlinear_executor, scalar};
+#ifdef HAS_LANES
+  if (id == BOPT_EXECUTOR_LANES && SUPPORTS("sse4.2"))
+    return (executor_set){&lanes_executor, &lanes_nonlinear_executor, scalar};
+#endif
+#ifdef HAS_AVX2
+  if (id == BOPT_EXECUTOR_AVX2 && SUPPORTS("avx2") && SUPPORTS("fma"))
+    return (executor_set){&avx2_executor, &avx2_nonlinear_executor, scalar};
+#endif
+#ifdef HAS_AVX512
+  if (id == BOPT_EXECUTOR_AVX512 && SUPPORTS("avx512f") && SUPPORTS("avx512dq"))
+    return (executor_set){&avx512_executor, &avx512_nonlinear_executor, scalar};
+#endif
+  return (executor_set){NULL, NULL, NULL};
 }
 
 const cpu_executor *find_method_executor(bopt_executor id, const layout *shape) {
-  if (is_nonlinear(shape)) return find_cpu_executor(id) ? nonlinear_executor(id) : NULL;
-  if (shape->kind != SCALAR_PASS) return find_cpu_executor(id);
-  return id == BOPT_EXECUTOR_REFERENCE ? &reference_scalar_executor : &blas_scalar_executor;
+  const executor_set set = find_executors(id);
+  return shape->kind == NONLINEAR_PASS ? set.nonlinear
+         : shape->kind == SCALAR_PASS  ? set.scalar
+                                       : set.convex;
 }
 
 bopt_executor widest_cpu_executor(void) {
   bopt_executor id = BOPT_EXECUTOR_AVX512;
-  while (!find_cpu_executor(id)) id--;
+  while (!find_executors(id).convex) id--;
   return id;
 }

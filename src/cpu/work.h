@@ -2,10 +2,8 @@
 #pragma once
 
 FN task task_for(const job *job, void *workspace) {
-  return (task){.job = job,
-                .opens = job->layout.opening != NO_OPENING,
-                .matrices = workspace,
-                .vectors = (reals)workspace + job->layout.matrix_cells};
+  return (task){
+      .job = job, .matrices = workspace, .vectors = (reals)workspace + job->layout.matrix_cells};
 }
 
 FN void work_through_queue(task *t, worker *worker) {
@@ -13,7 +11,7 @@ FN void work_through_queue(task *t, worker *worker) {
     const double *spent[LANES];
     EACH_LANE(lane, LANES) spent[lane] = t->group.iterations + lane;
     t->answer.iterations = gather(spent, 0);
-    solve_group(t, t->job->layout.kind == STURDY_PASS);
+    solve_group(t, t->job->layout.kind);
     EACH_LANE(lane, t->group.size) {
       if (lane_of(t->answer.status, lane) == UNDECIDED) {
         defer_problem(worker, t->group.index[lane], lane_of(t->answer.iterations, lane));

@@ -1,7 +1,7 @@
 /* Deals a batch out to GPUs in chunks. One host thread visits the slots of all GPUs in turn, and
  * gives the next chunk to whichever is free, so a faster GPU takes more. */
-#include "cuda/runtime/staging.h"
 #include "cuda/library/step_driver.h"
+#include "cuda/runtime/staging.h"
 
 #include <stdlib.h>
 
@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
   staging staging;
   bopt_executor executor;
-  watch *watch;
+  monitor *monitor;
   share shares[MAX_GPUS];
   int share_count;
   int64_t next;
@@ -119,7 +119,7 @@ static bopt_error open_share(gpu_pool *pool, const pipeline *p, share *s) {
     TRY(gpu_reserve(pool, &slot->arrays, at.end));
     TRY(gpu_reserve(pool, &slot->workspace, workspace));
   }
-  if (watch_needs_polling(p->watch)) TRY(send_stop(pool, p, s));
+  if (monitor_needs_polling(p->monitor)) TRY(send_stop(pool, p, s));
 
   char *shared = device->shared.data + STOP_FLAG_BYTES;
   cudaStream_t stream = stream_of(pool, p, device->slots);
@@ -152,18 +152,19 @@ static bopt_error start_chunk(gpu_pool *pool, const pipeline *p, const share *s,
     CUDA(cudaMemcpyAsync(arrays + at.inputs, slot->pinned.data + at.inputs,
                          (size_t)(at.queue - at.inputs), cudaMemcpyHostToDevice, stream));
   }
-  const solve_launch launch = {.job = chunk_job(staged, first, count, shared, arrays),
-                               .queue = (chunk_queue *)(arrays + at.queue),
-                               .retries = (retry *)(arrays + at.retries),
-                               .stop = watch_needs_polling(p->watch) ? (int *)s->device->shared.data
-                                                                     : NULL};
+  const solve_launch launch = {
+      .job = chunk_job(staged, first, count, shared, arrays),
+      .queue = (chunk_queue *)(arrays + at.queue),
+      .retries = (retry *)(arrays + at.retries),
+      .stop = monitor_needs_polling(p->monitor) ? (int *)s->device->shared.data : NULL};
   if (p->executor == BOPT_EXECUTOR_CUDA_LIBRARY) {
     gpu *device = s->device;
     if (!device->libraries) device->libraries = calloc(1, sizeof *device->libraries);
     if (!device->libraries) return gpu_fail(pool, BOPT_ERROR_MEMORY, "out of memory");
+    device->close_libraries = close_libraries;
     device->libraries->pool = pool;
     device->libraries->stream = stream;
-    TRY(solve_by_steps(device->libraries, &launch, slot->workspace.data, p->watch));
+    TRY(solve_by_steps(device->libraries, &launch, slot->workspace.data, p->monitor));
   } else {
     TRY(launch_solve(pool, s->maps, launch, slot->workspace.data, stream));
   }
@@ -182,7 +183,7 @@ static bopt_error visit_slot(gpu_pool *pool, pipeline *p, share *s, int k, bool 
     if (state == cudaErrorNotReady) return BOPT_OK;
     TRY(gpu_check(pool, state, "a kernel or copy"));
     unpack_outputs(&p->staging, s->in_flight[k].first, s->in_flight[k].count, slot->pinned.data);
-    atomic_fetch_add(&p->watch->finished, s->in_flight[k].count);
+    atomic_fetch_add(&p->monitor->finished, s->in_flight[k].count);
     *changed = true;
   }
   const int64_t count = least_of(s->chunk_size, p->staging.job->qp.count - p->next);
@@ -197,11 +198,11 @@ static bopt_error visit_slot(gpu_pool *pool, pipeline *p, share *s, int k, bool 
 static bopt_error run(gpu_pool *pool, void *context) {
   pipeline *p = context;
   share *const end = p->shares + p->share_count;
-  p->stop = watch_poll(p->watch, true);
+  p->stop = monitor_poll(p->monitor, true);
   for (share *s = p->shares; s < end; s++) TRY(open_share(pool, p, s));
   for (bool busy = true; busy;) {
     const int known = p->stop;
-    p->stop = watch_poll(p->watch, true);
+    p->stop = monitor_poll(p->monitor, true);
     bool changed = busy = false;
     for (int k = 0; k < SLOT_COUNT; k++) {
       for (share *s = p->shares; s < end; s++) {
@@ -212,7 +213,7 @@ static bopt_error run(gpu_pool *pool, void *context) {
         busy |= s->in_flight[k].count > 0;
       }
     }
-    if (!changed) watch_rest();
+    if (!changed) monitor_rest();
   }
   return BOPT_OK;
 }
@@ -227,8 +228,8 @@ static bopt_error run_and_drain(gpu_pool *pool, void *context) {
 }
 
 bopt_error gpu_solve(gpu_pool *pool, gpu_set gpus, bopt_executor executor, const job *job,
-                     const family_range *family, watch *watch) {
-  pipeline p = {.executor = executor, .watch = watch};
+                     const family_range *family, monitor *monitor) {
+  pipeline p = {.executor = executor, .monitor = monitor};
   TRY(plan_staging(pool, job, family, &p.staging));
   for (int i = 0; i < pool->count && p.share_count < job->qp.count; i++) {
     if (gpus >> i & 1) p.shares[p.share_count++] = (share){.index = i, .device = pool->gpus + i};

@@ -15,7 +15,7 @@ bopt_solver *bopt_create(void) {
   solver->polish = true;
   solver->nlp = (nlp_options){.armijo = 1e-4, .backtracking = 0.5, .radius = 1};
   solver->gpu = BOPT_ALL_GPUS;
-  solver->team.size = 1;
+  solver->ranks.size = 1;
   return solver;
 }
 
@@ -46,6 +46,12 @@ bopt_error fail(bopt_solver *solver, bopt_error error, const char *format, ...) 
   return error;
 }
 
+bopt_error too_large(bopt_solver *solver, int n, int m) {
+  return fail(solver, BOPT_ERROR_ARGUMENT,
+              "n = %d and m = %d are too large: a problem's workspace is limited to 2^31 numbers",
+              n, m);
+}
+
 bopt_error reserve(bopt_solver *solver, buffer *buffer, int64_t count, size_t item_bytes) {
   enum { ALIGNMENT = 4096 };
   size_t bytes = 0;
@@ -65,11 +71,11 @@ int thread_count(const bopt_solver *solver, int64_t portions) {
   return portions < 1 ? 1 : portions < threads ? (int)portions : threads;
 }
 
-void begin_watch(bopt_solver *solver, int64_t count, watch *watch) {
+void begin_monitor(bopt_solver *solver, int64_t count, monitor *monitor) {
   solver->checked_gpus &= ~solver->crowded_gpus;
   solver->distrusted_gpus &= ~solver->crowded_gpus;
   solver->crowded_gpus = 0;
-  watch_begin(watch, count, solver->time_limit, solver->progress, solver->progress_context);
+  monitor_begin(monitor, count, solver->time_limit, solver->progress, solver->progress_context);
 }
 
 bopt_error check_option(bopt_solver *solver, const char *name, double value, double least,

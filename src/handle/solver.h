@@ -2,10 +2,10 @@
 #pragma once
 
 #include "algo/base/job.h"
-#include "support/try.h"
-#include "support/monitor.h"
 #include "cuda/runtime/backend.h"
 #include "sparse/analysis.h"
+#include "support/monitor.h"
+#include "support/try.h"
 
 #include <batchopt/team.h>
 
@@ -32,7 +32,7 @@ struct bopt_solver {
   bopt_progress *progress;
   void *progress_context;
   int gpu;
-  bopt_team team;   /* of one, unless it was set */
+  bopt_team ranks;  /* of one, unless it was set */
   char *checkpoint; /* or NULL */
 
   gpu_pool pool;
@@ -54,6 +54,8 @@ struct bopt_solver {
 bopt_error fail(bopt_solver *solver, bopt_error error, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+bopt_error too_large(bopt_solver *solver, int n, int m);
+
 /* Accepts a NULL solver. NaN is outside every range. */
 bopt_error check_option(bopt_solver *solver, const char *name, double value, double least,
                         double greatest);
@@ -68,8 +70,13 @@ static inline double *take_cells(double **next, int64_t cells) { return (*next +
 int thread_count(const bopt_solver *solver, int64_t portions);
 
 /* Starts a public solve. */
-void begin_watch(bopt_solver *solver, int64_t count, watch *watch);
+void begin_monitor(bopt_solver *solver, int64_t count, monitor *monitor);
 
 static inline double entry_or(bopt_array array, int64_t problem, int64_t k, double absent) {
   return array.data ? array.data[problem * array.stride + k] : absent;
+}
+
+/* For an output that the caller may have left out. */
+static inline void put_if_wanted(double *array, int64_t index, double value) {
+  if (array) array[index] = value;
 }

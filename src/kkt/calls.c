@@ -69,10 +69,11 @@ bopt_error bopt_solve_kkt(bopt_solver *solver, bopt_factors *factors, const bopt
   bopt_result out;
   TRY(import_sides(solver, factors, sides, &in));
   TRY(import_host_result(solver, result, &out));
-  watch watch;
-  begin_watch(solver, factors->count * in.columns, &watch);
-  TRY(solve_sides(solver, factors, &in, factors->at_solution ? FOR_CHANGES : FOR_QP, &out, &watch));
-  watch_end(&watch);
+  monitor monitor;
+  begin_monitor(solver, factors->count * in.columns, &monitor);
+  TRY(solve_sides(solver, factors, &in, factors->at_solution ? FOR_CHANGES : FOR_QP, &out,
+                  &monitor));
+  monitor_end(&monitor);
   return BOPT_OK;
 }
 
@@ -81,11 +82,11 @@ bopt_error bopt_kkt_gradient(bopt_solver *solver, bopt_factors *factors,
                              double *by_bound) {
   bopt_kkt_sides in;
   TRY(import_sides(solver, factors, weights, &in));
-  watch watch;
-  begin_watch(solver, factors->count * in.columns, &watch);
+  monitor monitor;
+  begin_monitor(solver, factors->count * in.columns, &monitor);
   TRY(find_gradients(solver, factors, &in,
-                     &BOPT_RESULT(.x = by_g, .y = by_row_limit, .z = by_bound), &watch));
-  watch_end(&watch);
+                     &BOPT_RESULT(.x = by_g, .y = by_row_limit, .z = by_bound), &monitor));
+  monitor_end(&monitor);
   return BOPT_OK;
 }
 
@@ -101,11 +102,11 @@ bopt_error bopt_kkt_jacobian(bopt_solver *solver, bopt_factors *factors, double 
   const bopt_kkt_sides sides =
       BOPT_KKT_SIDES(.columns = 1, .g = bopt_shared(unit), .row_limit = bopt_shared(unit + n),
                      .bound = bopt_shared(unit + n + m));
-  watch watch;
-  begin_watch(solver, count * order, &watch);
+  monitor monitor;
+  begin_monitor(solver, count * order, &monitor);
   for (int64_t k = 0; k < order; k++) {
     for (int64_t j = 0; j < order; j++) unit[j] = j == k;
-    TRY(find_gradients(solver, factors, &sides, &BOPT_RESULT(.x = x, .y = y, .z = z), &watch));
+    TRY(find_gradients(solver, factors, &sides, &BOPT_RESULT(.x = x, .y = y, .z = z), &monitor));
     for (int64_t i = 0; i < count; i++) {
       double *row = jacobian + (i * order + k) * order;
       memcpy(row, x + i * n, (size_t)n * sizeof *row);
@@ -113,7 +114,7 @@ bopt_error bopt_kkt_jacobian(bopt_solver *solver, bopt_factors *factors, double 
       memcpy(row + n + m, z + i * n, (size_t)n * sizeof *row);
     }
   }
-  watch_end(&watch);
+  monitor_end(&monitor);
   return BOPT_OK;
 }
 
@@ -158,8 +159,8 @@ bopt_error bopt_solve_equality_qp(bopt_solver *solver, const bopt_qp *qp, bopt_k
   const int64_t most = all.H.stride || all.A.stride
                            ? thread_count(solver, all.count) + PIECE_CELLS / (size * (size + 64))
                            : all.count;
-  watch watch;
-  begin_watch(solver, all.count, &watch);
+  monitor monitor;
+  begin_monitor(solver, all.count, &monitor);
   for (int64_t done = 0; done < all.count; done += most) {
     bopt_qp piece = all;
     piece.count = all.count - done < most ? all.count - done : most;
@@ -173,11 +174,11 @@ bopt_error bopt_solve_equality_qp(bopt_solver *solver, const bopt_qp *qp, bopt_k
     export_findings(f, findings ? findings + done : NULL);
     const bopt_error error = solve_sides(
         solver, f, &BOPT_KKT_SIDES(.columns = 1, .g = piece.g, .row_limit = piece.row_lower),
-        FOR_QP, &rest, &watch);
+        FOR_QP, &rest, &monitor);
     bopt_free_factors(f);
     TRY(error);
     add_constants(&piece, &rest);
   }
-  watch_end(&watch);
+  monitor_end(&monitor);
   return BOPT_OK;
 }

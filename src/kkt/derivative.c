@@ -165,8 +165,8 @@ static void mask_gradient(const bopt_factors *f, const bopt_kkt_sides *weights, 
 }
 
 bopt_error find_gradients(bopt_solver *solver, bopt_factors *f, const bopt_kkt_sides *weights,
-                          const bopt_result *result, watch *watch) {
-  TRY(solve_sides(solver, f, weights, FOR_GRADIENT, result, watch));
+                          const bopt_result *result, monitor *monitor) {
+  TRY(solve_sides(solver, f, weights, FOR_GRADIENT, result, monitor));
   TRY(reserve(solver, &solver->workspace, order_of(f), sizeof(bool)));
   for (int64_t i = 0; i < f->count * weights->columns; i++)
     mask_gradient(f, weights, i, result, solver->workspace.data);

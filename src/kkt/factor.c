@@ -1,13 +1,13 @@
 /* Factors a batch of systems. The host assembles them and judges the result, and LAPACK or a GPU
  * does the arithmetic between. A system that its method does not fit goes to LDL' on the host. */
-#include "plan/form.h"
-#include "plan/gpus.h"
-#include "plan/layout.h"
-#include "plan/plan.h"
 #include "api/validate.h"
 #include "cpu/runtime/blas_threads.h"
 #include "cpu/runtime/executor.h"
 #include "factors.h"
+#include "plan/form.h"
+#include "plan/gpus.h"
+#include "plan/layout.h"
+#include "plan/plan.h"
 
 #include <math.h>
 #include <omp.h>
@@ -137,7 +137,8 @@ static bool prepare(const bopt_factors *f, int64_t index, const bopt_qp *qp,
   if (f->method == BOPT_KKT_LU_SPARSE) {
     const layout *shape = &f->job.layout;
     double *diagonal = s.record.data + shape->matrix_cells; /* it is to follow A's values */
-    memmove(diagonal, diagonal + shape->offset[DIAGONAL], (size_t)f->size * sizeof(double));
+    memmove(diagonal, s.record.data + first_vector_of(shape, SCRATCH_PART),
+            (size_t)f->size * sizeof(double));
     return lu_factor_values(&f->lu_pattern, s.record.data, &s.state->lu);
   }
   if (!f->gpu) factor_on_host(f, s);
@@ -210,13 +211,14 @@ static bopt_error choose_method(bopt_solver *solver, bopt_factors *f, const bopt
   *shape = (layout){.n = f->n,
                     .m = f->m,
                     .hessian = HESSIAN_GENERAL,
+                    .kind = FACTOR_PASS,
                     .kkt_form = BOPT_FORM_SPARSE,
                     .order = f->size,
                     .h_entries = array_in(a, H_START)[f->n],
                     .a_entries = array_in(a, A_START)[f->m]};
   const bool fits = lay_out(shape, &a->pattern, BLAS_PANEL_WIDTH);
   f->system_cells = (int64_t)shape->matrix_cells + 3 * f->size;
-  f->record_cells = is_sparse_method(f->method) ? (int64_t)shape->matrix_cells + shape->vector_cells
+  f->record_cells = is_sparse_method(f->method) ? cells_of(shape)
                                                 : f->size * record_columns(f->method, f->n, f->m);
   if (!fits || f->record_cells >= INT32_MAX) return too_large(solver, f->n, f->m);
   if (f->method == BOPT_KKT_LU_SPARSE && !lu_analyse(a, &f->lu_pattern))

@@ -138,11 +138,11 @@ typedef enum {
   FOR_GRADIENT /* the same, and without a solution all is NaN */
 } purpose;
 bopt_error solve_sides(bopt_solver *solver, bopt_factors *f, const bopt_kkt_sides *sides,
-                       purpose purpose, const bopt_result *result, watch *watch);
+                       purpose purpose, const bopt_result *result, monitor *monitor);
 
 /* derivative.c */
 /* Finds which derivatives exist. */
 bopt_error group_entries(bopt_solver *solver, bopt_factors *f);
 /* Solves for weights on (x, y, z), and leaves NaN where the gradient does not exist. */
 bopt_error find_gradients(bopt_solver *solver, bopt_factors *f, const bopt_kkt_sides *weights,
-                          const bopt_result *result, watch *watch);
+                          const bopt_result *result, monitor *monitor);

@@ -12,7 +12,7 @@ static pivot_summary summarize(const bopt_factors *f, kkt_system s) {
   const layout *shape = &f->job.layout;
   const bool sparse = is_sparse_method(f->method);
   const int64_t step = sparse ? 1 : f->size + 1;
-  const double *d = s.record.data + (sparse ? shape->matrix_cells + shape->offset[PIVOT] : 0);
+  const double *d = s.record.data + (sparse ? first_vector_of(shape, FACTOR_PART) : 0);
   pivot_summary summary = {0, 0};
   for (int k = 0; k < f->size; k++) {
     double pivot = d[k * step];

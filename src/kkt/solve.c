@@ -3,6 +3,7 @@
 #include "algo/base/batch_arrays.h"
 #include "column.h"
 #include "cpu/runtime/blas_threads.h"
+#include "support/integers.h"
 
 #include <math.h>
 #include <omp.h>
@@ -88,10 +89,6 @@ static bopt_error refine(const tile *t) {
   }
 }
 
-static void put(double *array, int64_t index, double value) {
-  if (array) array[index] = value;
-}
-
 static void store_figures(const tile *t, column c, bopt_status status, bool has_point,
                           const bopt_result *out) {
   const int n = t->f->n;
@@ -106,11 +103,11 @@ static void store_figures(const tile *t, column c, bopt_status status, bool has_
   const double otherwise = status == BOPT_INFEASIBLE  ? INFINITY
                            : status == BOPT_UNBOUNDED ? -INFINITY
                                                       : NAN;
-  put(out->objective, 0, has_point ? objective : otherwise);
-  put(out->dual_objective, 0, has_point ? objective - gap : NAN);
-  put(out->gap, 0, has_point ? fabs(gap) : NAN);
-  put(out->dual_residual, 0, has_point ? worst[0] : NAN);
-  put(out->primal_residual, 0, has_point ? worst[1] : NAN);
+  put_if_wanted(out->objective, 0, has_point ? objective : otherwise);
+  put_if_wanted(out->dual_objective, 0, has_point ? objective - gap : NAN);
+  put_if_wanted(out->gap, 0, has_point ? fabs(gap) : NAN);
+  put_if_wanted(out->dual_residual, 0, has_point ? worst[0] : NAN);
+  put_if_wanted(out->primal_residual, 0, has_point ? worst[1] : NAN);
   if (out->status) *out->status = status;
 }
 
@@ -128,25 +125,24 @@ static void store_column(const tile *t, slot place, int stop) {
   const double *scale = c.system.scale, *product = c.v + n + m;
   for (int j = 0; j < n; j++) {
     const double z = has_point ? product[j] - c.right[j] : infeasible ? -product[j] : NAN;
-    put(out.x, j, has_point || unbounded ? c.u[j] * scale[j] : NAN);
-    put(out.z, j, c.system.apart[j] || isnan(z) ? z / scale[j] : 0);
-    put(out.ray, j, unbounded ? c.v[j] * scale[j] : NAN);
+    put_if_wanted(out.x, j, has_point || unbounded ? c.u[j] * scale[j] : NAN);
+    put_if_wanted(out.z, j, c.system.apart[j] || isnan(z) ? z / scale[j] : 0);
+    put_if_wanted(out.ray, j, unbounded ? c.v[j] * scale[j] : NAN);
   }
   for (int k = n; k < n + m; k++)
-    put(out.y, k - n, scale[k] * (has_point ? 0 - c.u[k] : infeasible ? c.v[k] : NAN));
-  for (int k = 0; k < n + m; k++) put(out.working_set, k, NAN);
+    put_if_wanted(out.y, k - n, scale[k] * (has_point ? 0 - c.u[k] : infeasible ? c.v[k] : NAN));
+  for (int k = 0; k < n + m; k++) put_if_wanted(out.working_set, k, NAN);
   store_figures(t, c, status, has_point, &out);
 }
 
-static int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
-
 bopt_error solve_sides(bopt_solver *solver, bopt_factors *f, const bopt_kkt_sides *sides,
-                       purpose purpose, const bopt_result *result, watch *watch) {
+                       purpose purpose, const bopt_result *result, monitor *monitor) {
   if (f->count == 0 || sides->columns == 0) return BOPT_OK;
   const int64_t width = f->count / f->systems * sides->columns, cells = cells_for_column(f);
   const int64_t room = 1 + GPU_TILE_CELLS / cells;
-  const int columns = (int)least(least(width, room), f->gpu ? MAX_GPU_BATCH : TILE_COLUMNS);
-  const int systems = f->gpu ? (int)least(least(f->systems, room / columns), MAX_GPU_BATCH) : 1;
+  const int columns = (int)least_of(least_of(width, room), f->gpu ? MAX_GPU_BATCH : TILE_COLUMNS);
+  const int systems =
+      f->gpu ? (int)least_of(least_of(f->systems, room / columns), MAX_GPU_BATCH) : 1;
   const int64_t across = (width + columns - 1) / columns,
                 tiles = across * ((f->systems + systems - 1) / systems);
   const int threads = f->gpu ? 1 : thread_count(solver, tiles);
@@ -170,14 +166,14 @@ bopt_error solve_sides(bopt_solver *solver, bopt_factors *f, const bopt_kkt_side
                 .memory = memory,
                 .scratch = memory + tile_cells,
                 .purpose = purpose};
-      t.systems = (int)least(systems, f->systems - t.first_system);
-      t.columns = (int)least(columns, width - t.first_column);
-      const int stop = watch_poll(watch, true);
+      t.systems = (int)least_of(systems, f->systems - t.first_system);
+      t.columns = (int)least_of(columns, width - t.first_column);
+      const int stop = monitor_poll(monitor, true);
       const bopt_error outcome = stop || error ? BOPT_OK : refine(&t);
       if (outcome) error = outcome;
       for (int k = 0; k < t.systems * t.columns && !error; k++)
         store_column(&t, slot_at(&t, k), stop);
-      atomic_fetch_add(&watch->finished, (int64_t)t.systems * t.columns);
+      atomic_fetch_add(&monitor->finished, (int64_t)t.systems * t.columns);
     }
     release_blas(setting);
   }

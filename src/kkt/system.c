@@ -165,13 +165,13 @@ void assemble_system(const bopt_factors *f, kkt_system s, double primal_shift, d
     for (int32_t e = row.first; e < row.end; e++) {
       const int j = row.column[e];
       const double value = s.apart[k] || s.apart[j] ? 0 : row.value[e];
-      if (sparse) matrix[shape->offset[k < f->n ? HESSIAN : ROWS] + e] = value;
+      if (sparse) matrix[(k < f->n ? 0 : shape->h_entries) + e] = value;
       if (!sparse) matrix[k * size + j] = matrix[j * size + k] = value;
     }
     const double diagonal = k < f->n     ? (s.apart[k] ? 1 : diagonal_of(f, s, k) + primal_shift)
                             : s.apart[k] ? -1
                                          : -dual_shift;
-    matrix[sparse ? shape->matrix_cells + shape->offset[DIAGONAL] + k : k * size + k] = diagonal;
+    matrix[sparse ? first_vector_of(shape, SCRATCH_PART) + k : k * size + k] = diagonal;
   }
 }
 

@@ -203,6 +203,18 @@ static void emit_tape(compiler *c) {
   memcpy(data + t->constants, c->code.item, (size_t)c->code.count * sizeof *c->code.item);
 }
 
+static void compile(bopt_model *model) {
+  compiler c = {.model = model};
+  list_outputs(&c);
+  if (!model->error) emit_tape(&c);
+  for (program_name name = 0; name < PROGRAM_COUNT; name++) free(c.outputs[name].item);
+  free(c.uses);
+  free(c.place);
+  free(c.constants.item);
+  free(c.code.item);
+  free(c.vacant.item);
+}
+
 bopt_error bopt_compile_model(bopt_model *model) {
   if (!model) return BOPT_ERROR_MEMORY;
   if (model->variables == 0) spoil(model, BOPT_ERROR_ARGUMENT, "a model needs a variable");
@@ -212,15 +224,16 @@ bopt_error bopt_compile_model(bopt_model *model) {
   if (model->rows.count > BOPT_MAX_NLP_ROWS)
     spoil(model, BOPT_ERROR_ARGUMENT, "more than the limit of %d rows", BOPT_MAX_NLP_ROWS);
   if (model->error || model->tape.data.data) return model->error;
-  compiler c = {.model = model};
-  list_outputs(&c);
-  if (!model->error) emit_tape(&c);
+  compile(model);
+  const tape first = model->tape;
+  if (model->has_doubtful_powers && !model->error) {
+    model->unguarded_tape = (double *)first.data.data;
+    model->tape = (tape){0};
+    model->guards_powers = true;
+    compile(model);
+  }
+  model->tape.identifying = first.data.data;
+  model->tape.identifying_length = first.identifying_length;
   drop_graph(model);
-  for (program_name name = 0; name < PROGRAM_COUNT; name++) free(c.outputs[name].item);
-  free(c.uses);
-  free(c.place);
-  free(c.constants.item);
-  free(c.code.item);
-  free(c.vacant.item);
   return model->error;
 }

@@ -98,6 +98,16 @@ static bopt_expr partial(bopt_model *m, bopt_expr e, bool second) {
 /* Of a product, so many levels are searched for factors. */
 enum { FACTOR_DEPTH = 4 };
 
+/* Whether a factor or divisor of e that does not vary may be 0 or infinite. */
+// NOLINTNEXTLINE(misc-no-recursion): the depth is bounded
+static bool has_doubtful_factor(const bopt_model *m, bopt_expr e, int depth) {
+  const node v = m->nodes[e];
+  if (v.op == CONSTANT) return v.value == 0 || !isfinite(v.value);
+  if (!v.varies) return true;
+  if (depth == 0 || (v.op != BOPT_MULTIPLY && v.op != BOPT_DIVIDE)) return false;
+  return has_doubtful_factor(m, v.a, depth - 1) || has_doubtful_factor(m, v.b, depth - 1);
+}
+
 /* 0 where a factor or divisor of e that does not vary is 0 or infinite, and else 1. A power of such
  * an e is constant, although the chain rule gives it 0 times infinity. */
 // NOLINTNEXTLINE(misc-no-recursion): the depth is bounded
@@ -125,9 +135,9 @@ static void pass_on(sweep *s, bopt_expr e, mark from, bool second) {
   bopt_expr reached = from.reached;
   if (v.op == BOPT_WHEN) reached = WITH(reached, WHEN, OF(ABS, v.a));
   if (v.op == BOPT_MIN || v.op == BOPT_MAX) reached = WITH(reached, WHEN, partial(m, e, second));
-  if (v.op == BOPT_POWER || v.op == BOPT_SQRT) {
-    const bopt_expr proper = has_proper_factors(m, v.a, FACTOR_DEPTH);
-    if (proper != ONE) reached = WITH(reached, WHEN, proper);
+  if ((v.op == BOPT_POWER || v.op == BOPT_SQRT) && has_doubtful_factor(m, v.a, FACTOR_DEPTH)) {
+    m->has_doubtful_powers = true;
+    if (m->guards_powers) reached = WITH(reached, WHEN, has_proper_factors(m, v.a, FACTOR_DEPTH));
   }
   if (reached == ZERO || m->error) return;
   mark *to = s->marks + operand;

@@ -93,6 +93,7 @@ void bopt_destroy_model(bopt_model *model) {
   drop_graph(model);
   free(model->rows.item);
   free((void *)model->tape.data.data);
+  free(model->unguarded_tape);
   free(model);
 }
 

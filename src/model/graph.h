@@ -35,7 +35,9 @@ struct bopt_model {
   list rows;
   int variables, parameters;
   bopt_expr objective;
-  tape tape; /* once it is compiled; the graph is then gone */
+  tape tape;                               /* once it is compiled; the graph is then gone */
+  bool has_doubtful_powers, guards_powers; /* see pass_on() */
+  double *unguarded_tape;                  /* kept only to identify the model */
   bopt_error error;
   char message[160];
 };

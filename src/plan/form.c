@@ -1,5 +1,7 @@
 #include "form.h"
 
+#include "thresholds.h"
+
 static bopt_error from_analysis(bopt_solver *solver, bopt_error error) {
   return error ? fail(solver, error, "%s", solver->analysis.message) : BOPT_OK;
 }
@@ -28,13 +30,12 @@ static bool is_diagonal(const bopt_qp *qp) {
 double estimated_seconds(const bopt_solver *solver, const layout *shape) {
   const double n = shape->n, m = shape->m, order = shape->order;
   if (shape->kkt_form != BOPT_FORM_SPARSE) {
-    const double one =
-        1e-9 * (250 * (n + m) + 12 * n * m + 12 * order * order + order * order * (n + m) / 3);
-    return is_nonlinear(shape) ? 4 * one + 1e-7 * shape->registers : one;
+    const double dense = dense_nanoseconds(n, m, order);
+    return 1e-9 * (is_nonlinear(shape) ? nonlinear_nanoseconds(dense, shape->registers) : dense);
   }
   const analysis *a = &solver->analysis;
   const double entries = (double)a->pattern.factor_cells + shape->h_entries + shape->a_entries;
-  return 1e-9 * (400 * (n + m) + 25 * entries + 2 * a->flops);
+  return 1e-9 * sparse_nanoseconds(n, m, entries, a->flops);
 }
 
 /* With few rows beside the variables, a guess seldom holds more constraints than it can meet. */
@@ -81,7 +82,7 @@ bopt_error choose_form(bopt_solver *solver, job *job, bopt_kkt_form forced, bool
     layout sparse = *shape;
     set_form(&sparse, BOPT_FORM_SPARSE);
     const double dense_seconds =
-        estimated_seconds(solver, shape) / (pivoting_wins(shape) ? 2.5 : 1);
+        estimated_seconds(solver, shape) / (pivoting_wins(shape) ? PIVOTING_SPEEDUP : 1);
     if (estimated_seconds(solver, &sparse) < dense_seconds) *shape = sparse;
   }
   job->pattern = a->pattern;

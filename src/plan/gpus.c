@@ -1,7 +1,5 @@
 #include "gpus.h"
 
-#include "api/validate.h"
-
 #include <math.h>
 #include <stdio.h>
 
@@ -31,7 +29,7 @@ static void check_gpu(bopt_solver *solver, int index) {
   solver->gpu = allowed;
 }
 
-static bopt_error describe(bopt_solver *solver, int index, bool checked, bopt_gpu_info *info) {
+bopt_error describe_gpu(bopt_solver *solver, int index, bool checked, bopt_gpu_info *info) {
   if (index < 0 || index >= solver->pool.count) {
     return fail(solver, BOPT_ERROR_NO_DEVICE, "there is no GPU %d; they are numbered from 0 to %d",
                 index, solver->pool.count - 1);
@@ -45,57 +43,21 @@ static bopt_error describe(bopt_solver *solver, int index, bool checked, bopt_gp
   return BOPT_OK;
 }
 
-static bopt_error discover(bopt_solver *solver) {
+bopt_error discover_gpus(bopt_solver *solver) {
   const bopt_error error = gpu_discover(&solver->pool);
   return error ? fail(solver, error, "no usable GPU: %s", solver->pool.message) : BOPT_OK;
 }
 
 bopt_error choose_gpus(bopt_solver *solver, int home, bool checked, gpu_set *chosen) {
   *chosen = 0;
-  TRY(discover(solver));
+  TRY(discover_gpus(solver));
   const int only = home >= 0 ? home : solver->gpu;
   const int first = only >= 0 ? only : 0, last = only >= 0 ? only : solver->pool.count - 1;
   bopt_gpu_info info = BOPT_GPU_INFO();
   for (int i = first; i >= 0 && i <= last; i++) {
-    TRY(describe(solver, i, checked, &info));
+    TRY(describe_gpu(solver, i, checked, &info));
     if (!*info.obstacle) *chosen |= (gpu_set)1 << i;
   }
   if (*chosen) return BOPT_OK;
   return fail(solver, BOPT_ERROR_NO_DEVICE, "no usable GPU: %s: %s", info.name, info.obstacle);
-}
-
-bopt_error bopt_count_gpus(bopt_solver *solver, int *count) {
-  if (!solver) return BOPT_ERROR_ARGUMENT;
-  if (!count) return fail(solver, BOPT_ERROR_ARGUMENT, "count is NULL");
-  const bopt_error error = discover(solver);
-  *count = solver->pool.count;
-  return error;
-}
-
-bopt_error bopt_describe_gpu(bopt_solver *solver, int index, bopt_gpu_info *info) {
-  bopt_gpu_info found;
-  TRY(IMPORT(solver, bopt_gpu_info, memory_bytes, info, &found));
-  TRY(discover(solver));
-  TRY(describe(solver, index, true, &found));
-  export_struct(&found, sizeof found, info);
-  return BOPT_OK;
-}
-
-bopt_error bopt_set_gpu(bopt_solver *solver, int index) {
-  TRY(check_option(solver, "the GPU's index", index, BOPT_ALL_GPUS, MAX_GPUS - 1));
-  solver->gpu = index;
-  return BOPT_OK;
-}
-
-bopt_error bopt_set_gpu_memory_limit(bopt_solver *solver, int64_t bytes) {
-  TRY(check_option(solver, "the GPU memory limit", (double)bytes, 0, INFINITY));
-  solver->pool.memory_limit = bytes;
-  gpu_trim(&solver->pool);
-  return BOPT_OK;
-}
-
-bopt_error bopt_set_stream(bopt_solver *solver, void *stream) {
-  if (!solver) return BOPT_ERROR_ARGUMENT;
-  solver->pool.stream = stream;
-  return BOPT_OK;
 }

@@ -13,3 +13,7 @@ bopt_error choose_gpus(bopt_solver *solver, int home, bool checked, gpu_set *cho
 /* Keeps BOPT_DEVICE_AUTO off these GPUs for the reason in the solver's message: from now on, or
  * until the next solve if they were only short of memory. */
 void distrust_gpus(bopt_solver *solver, gpu_set gpus, bopt_error error);
+
+bopt_error discover_gpus(bopt_solver *solver);
+/* With checked, the GPU gets the known-answer check if it has not had it. */
+bopt_error describe_gpu(bopt_solver *solver, int index, bool checked, bopt_gpu_info *info);

@@ -1,93 +1,56 @@
+/* Sizes a workspace, by running the functions with which its parts take their arrays. */
 #include "layout.h"
 
-/* An odd pitch spreads a column over all cache sets, and over all banks of shared memory. */
-static int pitch_for(int columns) { return columns | 1; }
+#include "thresholds.h"
 
-static int64_t nonlinear_cells(const layout *shape, array_name name) {
-  const int64_t n = shape->n, m = shape->m;
-  switch (name) {
-  case STEP_LIMIT: return 2 * (n + m);
-  case LEAST_SIZE:
-  case CORRECTION:
-  case DEFICIT: return n;
-  case PREVIOUS: return 2 * n;
-  case QUASI_NEWTON: return shape->quasi_newton ? n * shape->pitch : 0;
-  case REGISTERS: return shape->registers;
-  default: return n + m;
-  }
+#define SIZING_ONLY
+#define NO_STEPS_RUN_HERE
+#include "cpu/model/host_scalar.h"
+
+#include "algo/linalg/dense_plain.h"
+#include "cpu/runtime/queue.h"
+
+int stop_requested(const problem_group *g);
+#include "cpu/model/sparse_basis.h"
+
+#include "algo/parts.h"
+
+static int64_t panel_cells(const layout *shape, int64_t width) {
+  const int64_t longest = shape->n > shape->m ? shape->n : shape->m;
+  if (shape->tableau == GOLDFARB_IDNANI) return width * longest;
+  const int64_t columns = width < shape->order ? width : shape->order;
+  return columns * (shape->kkt_form == BOPT_FORM_SPARSE ? MAX_NODE_WIDTH : longest);
 }
 
-static int64_t opening_cells(const layout *shape, array_name name) {
-  const int64_t n = shape->n, watched = shape->watched;
-  const int64_t sweeps = shape->opening == EXCHANGES ? 0 : shape->sweeps;
-  const int64_t lacking = TABLEAU_LISTS * (watched + 1) - 10 * (n + shape->m);
-  if (name == OPENING_LISTS) return lacking > 0 ? lacking : 0;
-  if (name == SWEEPS) return sweeps * (watched + 3);
-  if (shape->opening == DUAL_SWEEPS) return (n + watched) * ((n + watched) | 1);
-  return shape->opening == EXCHANGES ? (shape->m + 1) * ((n + 1) | 1) : 0;
-}
-
-static bool is_unused(const layout *shape, array_name name) {
-  if (!is_nonlinear(shape)) return name >= SIZE && name <= REGISTERS;
-  if (name >= SLACK && name <= SLACK_RATE) return shape->method != BOPT_METHOD_IPM;
-  return name == ANSWER_X || name == ANSWER_MULTIPLIER || name == ROUNDING_ERROR || name == PULL;
-}
-
-static int64_t cells_of(const layout *shape, const sparse_pattern *pattern, array_name name,
-                        int64_t panel_width) {
-  const int64_t n = shape->n, m = shape->m, order = shape->order;
+static bool size_factor(layout *shape, const sparse_pattern *pattern, int panel_width) {
+  if (!needs_part(shape, FACTOR_PART) && shape->tableau != GOLDFARB_IDNANI) return true;
   const bool sparse = shape->kkt_form == BOPT_FORM_SPARSE;
-  if (is_unused(shape, name)) return 0;
-  if (name >= SIZE && name <= REGISTERS) return nonlinear_cells(shape, name);
-  if (name == TABLEAU || name == SWEEPS || name == OPENING_LISTS)
-    return shape->opening ? opening_cells(shape, name) : 0;
-  if (name >= MEMBERS && name <= BOX_UPPER)
-    return is_scalar_method(shape->method) ? 2 * (n + m) : 0;
-  const int64_t square = shape->method == BOPT_METHOD_ACTIVE_SET ? (n + 1) * ((n + 1) | 1) : 0;
-  switch (name) {
-  case ORTHOGONAL: return shape->method == BOPT_METHOD_SIMPLEX && !sparse ? m * (m | 1) : square;
-  case TRIANGLES: return square;
-  case HESSIAN:
-    if (shape->hessian != HESSIAN_GENERAL) return 0;
-    return sparse ? shape->h_entries : n * shape->pitch;
-  case ROWS: return sparse ? shape->a_entries : m * shape->pitch;
-  case CURVATURE:
-  case ANSWER_X:
-  case PULL:
-  case DUAL_RESIDUAL: return n;
-  case ROUNDING_ERROR: return 2 * n + m;
-  case GRADIENT: return n + 1;
-  case DIRECTIONS: return 2 * (n + m) * shape->directions;
-  case LIMIT:
-  case SLACK:
-  case SIDE_DUAL:
-  case PER_PRODUCT:
-  case CENTERING:
-  case SLACK_RATE: return 2 * (n + m);
-  case FACTOR: return sparse ? pattern->factor_cells : order * shape->factor_pitch;
-  case PIVOT: return order;
-  case ELIMINATED: return n + m - order;
-  case NODE_PRODUCT: return sparse ? pattern->update_cells : 0;
-  case PANEL:
-    if (shape->opening == DUAL_SWEEPS) return panel_width * (n > m ? n : m);
-    return (panel_width < order ? panel_width : order) * (sparse ? MAX_NODE_WIDTH : n > m ? n : m);
-  default: return n + m;
-  }
+  const int64_t factor =
+      sparse ? pattern->factor_cells : (int64_t)shape->order * shape->factor_pitch;
+  const int64_t panel = panel_cells(shape, panel_width);
+  if (factor >= INT32_MAX || panel >= INT32_MAX) return false;
+  shape->factor_cells = (int)factor;
+  shape->node_cells = sparse ? pattern->update_cells : 0;
+  shape->panel_cells = (int)panel;
+  return true;
 }
 
 bool lay_out(layout *shape, const sparse_pattern *pattern, int panel_width) {
   shape->pitch = pitch_for(shape->n);
   shape->factor_pitch = pitch_for(shape->order);
-  const bool refines = !is_nonlinear(shape) && !is_scalar_method(shape->method);
-  shape->directions = !refines ? 0 : shape->n + shape->m < 200 ? 2 : 10;
-  int64_t cells[2] = {0, 0};
-  for (array_name name = 0; name < ARRAY_COUNT; name++) {
-    int64_t *region = cells + (name >= MATRIX_ARRAYS);
-    shape->offset[name] = (int)*region;
-    *region += cells_of(shape, pattern, name, panel_width);
-    if (cells[0] + cells[1] >= INT32_MAX) return false;
+  shape->directions = shape->kind != STURDY_PASS             ? 0
+                      : constraints_in(shape) < LARGE_SYSTEM ? SMALL_SYSTEM_DIRECTIONS
+                                                             : LARGE_SYSTEM_DIRECTIONS;
+  if (!size_factor(shape, pattern, panel_width)) return false;
+  static real origin[MOST_TABLEAU_CONSTRAINTS +
+                     1]; /* no array is read; a tableau points into its first row */
+  arena room = {origin, origin, 0, 0};
+  for (part_name part = 0; part < PART_COUNT; part++) {
+    shape->start[part] = (part_start){(int)room.matrix_cells, (int)room.vector_cells};
+    if (needs_part(shape, part)) take_part(&room, shape, part);
+    if (room.matrix_cells + room.vector_cells >= INT32_MAX) return false;
   }
-  shape->matrix_cells = (int)cells[0];
-  shape->vector_cells = (int)cells[1];
+  shape->matrix_cells = (int)room.matrix_cells;
+  shape->vector_cells = (int)room.vector_cells;
   return true;
 }

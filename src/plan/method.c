@@ -1,16 +1,11 @@
 #include "method.h"
 
 #include "form.h"
+#include "thresholds.h"
 
-#include <math.h>
-
-/* Beside a large sparse factorization, refinement is free and a lost attempt is dear. */
-static bool deserves_care(const bopt_solver *solver, const layout *shape) {
-  return shape->kkt_form == BOPT_FORM_SPARSE && solver->analysis.flops > 2e7;
-}
-
-static bopt_error check_fit(bopt_solver *solver, const bopt_qp *qp, bopt_method method,
-                            bopt_executor executor) {
+static bopt_error check_fit(bopt_solver *solver, const bopt_qp *qp, request asked) {
+  const bopt_method method = asked.method;
+  const bopt_executor executor = asked.executor;
   if (method >= BOPT_METHOD_SQP) {
     return fail(solver, BOPT_ERROR_ARGUMENT,
                 "the %s method solves nonlinear problems, not QPs and LPs",
@@ -40,123 +35,147 @@ static bopt_error choose_storage(bopt_solver *solver, job *job, bopt_method meth
   return choose_form(solver, job, BOPT_FORM_AUTO, box && !on_gpu);
 }
 
-/* Primal sweeps pay for each variable that leaves its bound, and dual ones for each limit that
- * ends up active, after a product of the order of watched^2 n. */
-static opening_kind opening_for(const job *job) {
-  const bopt_qp *qp = &job->qp;
-  const int64_t n = qp->n, m = qp->m;
-  const bool bounded = qp->lower.data || qp->upper.data;
-  if (job->layout.kkt_form == BOPT_FORM_SPARSE || n + m > 4000) return NO_OPENING;
-  if (job->layout.hessian == HESSIAN_NONE) return m > 0 && m * n <= 25000 ? EXCHANGES : NO_OPENING;
-  if (job->layout.kkt_form != BOPT_FORM_PRIMAL) return NO_OPENING;
-  if (bounded && job->layout.hessian == HESSIAN_GENERAL && m <= 2 + n / 8 && 2 * m < n)
-    return PRIMAL_SWEEPS;
-  return (m > 0 || bounded) && m <= 20 + 8 * n ? DUAL_SWEEPS : NO_OPENING;
+static tableau_method tableau_for(const job *job) {
+  const layout *shape = &job->layout;
+  const int64_t n = shape->n, m = shape->m;
+  const bool bounded = job->qp.lower.data || job->qp.upper.data;
+  if (HAS_START(&job->qp) || job->result.trace) return NO_TABLEAU;
+  if (shape->kkt_form == BOPT_FORM_SPARSE || n + m > MOST_TABLEAU_CONSTRAINTS) return NO_TABLEAU;
+  if (shape->hessian == HESSIAN_NONE)
+    return m > 0 && m * n <= MOST_DUAL_SIMPLEX_ENTRIES ? DUAL_SIMPLEX : NO_TABLEAU;
+  if (shape->kkt_form != BOPT_FORM_PRIMAL) return NO_TABLEAU;
+  if (bounded && shape->hessian == HESSIAN_GENERAL && m <= most_rows_for_dantzig(n) && 2 * m < n)
+    return DANTZIG;
+  return (m > 0 || bounded) && m <= most_rows_for_goldfarb_idnani(n) ? GOLDFARB_IDNANI : NO_TABLEAU;
 }
 
-void set_opening(job *job, bool wanted) {
-  layout *shape = &job->layout;
+static void set_tableau(const bopt_qp *qp, tableau_method method, layout *shape) {
   const int n = shape->n, m = shape->m;
-  shape->opening =
-      wanted && !HAS_START(&job->qp) && !job->result.trace ? opening_for(job) : NO_OPENING;
-  shape->watched =
-      shape->opening == DUAL_SWEEPS && !job->qp.lower.data && !job->qp.upper.data ? m : n + m;
-  const int rank = shape->watched < n ? shape->watched : n;
-  shape->sweeps = shape->opening == PRIMAL_SWEEPS ? (int)fmin(12 + 2 * (n + m), 160 + m + 0.25 * n)
-                  : shape->opening == DUAL_SWEEPS ? 12 + 5 * rank
-                                                  : 12 + 4 * (n + m);
-  shape->method = shape->opening                     ? BOPT_METHOD_TABLEAU
-                  : shape->first_attempt == PIVOTING ? BOPT_METHOD_BLOCK_PIVOTING
-                                                     : BOPT_METHOD_IPM;
+  const bool bounded = qp->lower.data || qp->upper.data;
+  const int order = method == GOLDFARB_IDNANI && !bounded ? m : n + m;
+  shape->tableau = method;
+  shape->tableau_order = order;
+  shape->most_pivots = method == DANTZIG           ? dantzig_pivots(n, m)
+                       : method == GOLDFARB_IDNANI ? goldfarb_idnani_pivots(order < n ? order : n)
+                                                   : dual_simplex_pivots(n, m);
 }
 
-bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt_executor executor,
-                         bool on_gpu) {
-  TRY(check_fit(solver, &job->qp, method, executor));
-  const bool may_be_sparse =
-      executor != BOPT_EXECUTOR_CUDA_WARP && executor != BOPT_EXECUTOR_CUDA_BLOCK;
-  TRY(is_scalar_method(method) ? choose_storage(solver, job, method, on_gpu)
-                               : choose_form(solver, job, solver->kkt_form, may_be_sparse));
-  layout *shape = &job->layout;
-  shape->method = method;
+/* Makes the layout that of the attempts from the first on. */
+static void set_attempts(const bopt_solver *solver, const job *job, bopt_method method,
+                         layout *shape) {
   const bool automatic = method == BOPT_METHOD_AUTO || method == BOPT_METHOD_TABLEAU;
-  if (automatic) {
-    shape->method = pivoting_wins(shape) ? BOPT_METHOD_BLOCK_PIVOTING : BOPT_METHOD_IPM;
+  const bool pivots = method == BOPT_METHOD_BLOCK_PIVOTING || HAS_START(&job->qp) ||
+                      (automatic && pivoting_wins(shape));
+  const bool large = shape->kkt_form == BOPT_FORM_SPARSE && solver->analysis.flops > CAREFUL_FLOPS;
+  shape->kind = STURDY_PASS;
+  shape->method = pivots ? BOPT_METHOD_BLOCK_PIVOTING : BOPT_METHOD_IPM;
+  shape->first_attempt = pivots ? PIVOTING : large ? CAREFUL : FAST;
+}
+
+static void add_fallback(job *job, layout shape) { job->fallback[job->fallbacks++] = shape; }
+
+/* Gives the first attempt a pass of its own, so that the few problems that it leaves are regrouped.
+ */
+static void split_off_first_attempt(job *job) {
+  if (job->layout.first_attempt == CAREFUL || job->result.trace) return;
+  layout rest = job->layout;
+  rest.first_attempt++;
+  add_fallback(job, rest);
+  job->layout.kind = QUICK_PASS;
+}
+
+static bopt_error begin_with_attempts(bopt_solver *solver, job *job, request asked) {
+  const bool may_be_sparse =
+      asked.executor != BOPT_EXECUTOR_CUDA_WARP && asked.executor != BOPT_EXECUTOR_CUDA_BLOCK;
+  TRY(choose_form(solver, job, solver->kkt_form, may_be_sparse));
+  layout *shape = &job->layout;
+  set_attempts(solver, job, asked.method, shape);
+  const bool automatic = asked.method == BOPT_METHOD_AUTO || asked.method == BOPT_METHOD_TABLEAU;
+  const tableau_method tableau = automatic ? tableau_for(job) : NO_TABLEAU;
+  if (!tableau) {
+    split_off_first_attempt(job);
+    return BOPT_OK;
   }
-  if (shape->method == BOPT_METHOD_IPM && HAS_START(&job->qp))
-    shape->method = BOPT_METHOD_BLOCK_PIVOTING;
-  shape->first_attempt = shape->method == BOPT_METHOD_BLOCK_PIVOTING ? PIVOTING
-                         : deserves_care(solver, shape)              ? CAREFUL
-                                                                     : FAST;
-  shape->kind = is_scalar_method(method)                               ? SCALAR_PASS
-                : shape->first_attempt == CAREFUL || job->result.trace ? STURDY_PASS
-                                                                       : QUICK_PASS;
-  if (automatic) set_opening(job, true);
-  job->tolerance = solver->tolerance;
-  job->polish = solver->polish;
-  job->entry = solver->entry;
-  const double moves = is_scalar_method(shape->method) ? 100.0 * (shape->n + shape->m)
-                       : shape->opening                ? shape->sweeps
-                                                       : 0;
-  job->max_iterations =
-      solver->max_iterations ? solver->max_iterations : (int)fmin(1000 + moves, INT32_MAX);
+  add_fallback(job, *shape);
+  shape->kind = TABLEAU_PASS;
+  shape->method = BOPT_METHOD_TABLEAU;
+  set_tableau(&job->qp, tableau, shape);
   return BOPT_OK;
 }
 
-/* The interior-point method goes on where a quick pass of this layout stops. */
-static layout sturdy_pass_after(layout quick) {
-  if (!quick.opening) quick.first_attempt++;
-  quick.kind = STURDY_PASS;
-  quick.opening = NO_OPENING;
-  return quick;
+static bopt_error begin_with_scalar_method(bopt_solver *solver, job *job, bopt_method method,
+                                           bool on_gpu) {
+  TRY(choose_storage(solver, job, method, on_gpu));
+  job->layout.kind = SCALAR_PASS;
+  job->layout.method = method;
+  struct job sturdy = *job;
+  TRY(choose_form(solver, &sturdy, BOPT_FORM_AUTO, job->layout.kkt_form == BOPT_FORM_SPARSE));
+  sturdy.layout.kind = STURDY_PASS;
+  sturdy.layout.method = BOPT_METHOD_IPM;
+  sturdy.layout.first_attempt = CAREFUL;
+  add_fallback(job, sturdy.layout);
+  if (sturdy.pattern.indices) job->pattern = sturdy.pattern;
+  return BOPT_OK;
 }
 
 /* The active-set method comes last. Its orthogonal factors tell rows apart that normal equations
- * cannot, but they are dense. */
-static void add_active_set_pass(job *job) {
-  enum { MOST_VARIABLES = 300, MOST_ENTRIES = 300000 };
+ * cannot. */
+static void end_with_active_set(job *job) {
   layout shape = job->layout;
-  if (shape.n > MOST_VARIABLES || (int64_t)shape.n * shape.m > MOST_ENTRIES) return;
+  if (shape.n > MOST_FALLBACK_VARIABLES || (int64_t)shape.n * shape.m > MOST_FALLBACK_ENTRIES)
+    return;
   shape.kind = SCALAR_PASS;
   shape.method = BOPT_METHOD_ACTIVE_SET;
-  shape.opening = NO_OPENING;
+  shape.tableau = NO_TABLEAU;
   shape.kkt_form = BOPT_FORM_PRIMAL;
   shape.order = shape.n;
-  job->fallback[job->fallbacks++] = shape;
+  add_fallback(job, shape);
 }
 
-bopt_error choose_passes(bopt_solver *solver, job *job, bool on_gpu) {
-  const bopt_method method = solver->method;
+/* The default limit is that of the first method, and as much again for its fallbacks. */
+static void set_options(const bopt_solver *solver, job *job) {
+  const layout *shape = &job->layout;
+  const double moves = is_scalar_method(shape->method)
+                           ? (double)ITERATIONS_PER_CONSTRAINT * (shape->n + shape->m)
+                           : shape->most_pivots;
+  job->max_iterations = solver->max_iterations
+                            ? solver->max_iterations
+                            : (int)fmin(2 * (USUAL_ITERATIONS + moves), INT32_MAX);
+  job->tolerance = solver->tolerance;
+  job->polish = solver->polish;
+  job->entry = solver->entry;
+}
+
+bopt_error choose_passes(bopt_solver *solver, job *job, request asked, bool on_gpu) {
+  const bopt_method method = asked.method;
+  TRY(check_fit(solver, &job->qp, asked));
   job->fallbacks = 0;
   job->keeps_working_set = method == BOPT_METHOD_ACTIVE_SET || method == BOPT_METHOD_SIMPLEX;
-  TRY(choose_method(solver, job, method, solver->executor, on_gpu));
-  if (job->layout.kind == QUICK_PASS)
-    job->fallback[job->fallbacks++] = sturdy_pass_after(job->layout);
-  if (job->layout.kind == SCALAR_PASS) {
-    struct job sturdy = *job;
-    const bool sparse = job->layout.kkt_form == BOPT_FORM_SPARSE;
-    TRY(choose_form(solver, &sturdy, BOPT_FORM_AUTO, sparse));
-    sturdy.layout.kind = STURDY_PASS;
-    sturdy.layout.method = BOPT_METHOD_IPM;
-    sturdy.layout.first_attempt = CAREFUL;
-    job->fallback[job->fallbacks++] = sturdy.layout;
-    if (sturdy.pattern.indices) job->pattern = sturdy.pattern;
-  }
-  if (method != BOPT_METHOD_ACTIVE_SET) add_active_set_pass(job);
-  if (!solver->max_iterations && job->max_iterations < INT32_MAX / 2) job->max_iterations *= 2;
+  TRY(is_scalar_method(method) ? begin_with_scalar_method(solver, job, method, on_gpu)
+                               : begin_with_attempts(solver, job, asked));
+  if (method != BOPT_METHOD_ACTIVE_SET) end_with_active_set(job);
+  set_options(solver, job);
   return BOPT_OK;
 }
 
 void keep_to_drivers(job *job) {
-  if (job->layout.opening) {
-    set_opening(job, false);
-    job->fallback[0] = sturdy_pass_after(job->layout);
-  }
+  const bool has_tableau = job->layout.kind == TABLEAU_PASS;
+  if (has_tableau) job->layout = job->fallback[0];
   job->fallbacks = job->layout.kind == QUICK_PASS;
+  if (has_tableau) split_off_first_attempt(job);
 }
 
-bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, bool on_gpu) {
-  const bopt_method method = solver->method ? solver->method : BOPT_METHOD_SQP;
+bopt_error choose_path_pass(bopt_solver *solver, job *job) {
+  TRY(choose_storage(solver, job, BOPT_METHOD_ACTIVE_SET, false));
+  job->layout.kind = PATH_PASS;
+  job->layout.method = BOPT_METHOD_ACTIVE_SET;
+  if (tableau_for(job) == DANTZIG) set_tableau(&job->qp, DANTZIG, &job->layout);
+  set_options(solver, job);
+  return BOPT_OK;
+}
+
+bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, request asked, bool on_gpu) {
+  const bopt_method method = asked.method ? asked.method : BOPT_METHOD_SQP;
   const nlp_callbacks *callbacks = &job->nlp.callbacks;
   if (method != BOPT_METHOD_IPM && method < BOPT_METHOD_SQP) {
     return fail(solver, BOPT_ERROR_ARGUMENT, "the %s method solves no nonlinear problems",
@@ -164,16 +183,16 @@ bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, bool on_gpu) {
   }
   if (callbacks->values && on_gpu)
     return fail(solver, BOPT_ERROR_ARGUMENT, "callbacks run on the CPU; a GPU needs a model");
-  if (solver->executor == BOPT_EXECUTOR_CUDA_BLOCK ||
-      solver->executor == BOPT_EXECUTOR_CUDA_LIBRARY) {
+  if (asked.executor == BOPT_EXECUTOR_CUDA_BLOCK || asked.executor == BOPT_EXECUTOR_CUDA_LIBRARY) {
     return fail(solver, BOPT_ERROR_ARGUMENT,
                 "nonlinear problems run on cuda-thread and cuda-warp, not on %s",
-                bopt_executor_name(solver->executor));
+                bopt_executor_name(asked.executor));
   }
   const bopt_hessian hessian = solver->nlp.hessian;
   job->layout = (layout){.n = job->qp.n,
                          .m = job->qp.m,
                          .hessian = HESSIAN_GENERAL,
+                         .kind = NONLINEAR_PASS,
                          .method = method,
                          .kkt_form = BOPT_FORM_PRIMAL,
                          .order = job->qp.n,
@@ -182,6 +201,6 @@ bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, bool on_gpu) {
                                                  : callbacks->values && !callbacks->hessian};
   job->nlp.options = solver->nlp;
   job->tolerance = solver->tolerance;
-  job->max_iterations = solver->max_iterations ? solver->max_iterations : 1000;
+  job->max_iterations = solver->max_iterations ? solver->max_iterations : USUAL_ITERATIONS;
   return BOPT_OK;
 }

@@ -1,18 +1,26 @@
-/* The planner's choice of the method, its first attempt and the form. */
+/* The planner's choice of the passes, and of each one's method and form. */
 #pragma once
 
 #include "handle/solver.h"
 
-/* Fails if the method does not fit the batch or the executor. */
-bopt_error choose_method(bopt_solver *solver, job *job, bopt_method method, bopt_executor executor,
-                         bool on_gpu);
-/* The layout has its registers. */
-/* For a job whose method is AUTO or TABLEAU. It is chosen where it is wanted and suits. */
-void set_opening(job *job, bool wanted);
-bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, bool on_gpu);
+/* What a solve asks for; either may be AUTO. */
+typedef struct {
+  bopt_method method;
+  bopt_executor executor;
+} request;
 
-/* The solver's method, and the passes that it falls back on. */
-bopt_error choose_passes(bopt_solver *solver, job *job, bool on_gpu);
+static inline request options_request(const bopt_solver *solver) {
+  return (request){solver->method, solver->executor};
+}
 
+/* The method that was asked for, and the passes that it falls back on. Fails if the method does not
+ * fit the batch or the executor. */
+bopt_error choose_passes(bopt_solver *solver, job *job, request asked, bool on_gpu);
 /* Leaves out the methods that the host cannot run step by step. */
 void keep_to_drivers(job *job);
+
+/* The pass that follows the solutions of a line of problems. */
+bopt_error choose_path_pass(bopt_solver *solver, job *job);
+
+/* The layout has its registers. */
+bopt_error choose_nonlinear_method(bopt_solver *solver, job *job, request asked, bool on_gpu);

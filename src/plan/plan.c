@@ -4,34 +4,34 @@
 #include "form.h"
 #include "gpus.h"
 #include "layout.h"
-#include "method.h"
-#include "api/validate.h"
-
-#include <stdio.h>
-
-enum { THREADS_TO_FILL_A_GPU = 4096 };
+#include "thresholds.h"
 
 static layout *layout_of_pass(job *job, int pass) {
   return pass ? job->fallback + pass - 1 : &job->layout;
 }
 
-static int64_t bytes_of(const layout *shape) {
-  return ((int64_t)shape->matrix_cells + shape->vector_cells) * (int64_t)sizeof(double);
+static int64_t bytes_of(const layout *shape) { return cells_of(shape) * (int64_t)sizeof(double); }
+
+/* What one problem has in use, if it needs all attempts. -1 if that is too much to index. */
+static int64_t cells_in_use(const job *job) {
+  layout first = job->layout, attempts = first.kind <= QUICK_PASS ? job->fallback[0] : first;
+  if (!lay_out(&attempts, &job->pattern, PANEL_WIDTH)) return -1;
+  if (!first.tableau) return cells_of(&attempts);
+  if (!lay_out(&first, &job->pattern, PANEL_WIDTH)) return -1;
+  const int tableau = first.matrix_cells - first.start[TABLEAU_PART].matrices;
+  return cells_of(&attempts) + (int64_t)(USED_TABLEAU_SHARE * tableau);
 }
 
 /* Lanes win while what a group has in use stays near the cache, and while most lanes have a
  * problem. For the smallest problems they win even with one. */
 static bopt_executor best_cpu_executor(const job *job, int64_t count) {
-  enum { TINY = 32, MOST_LANE_CELLS = 150000, MOST_SPARSE_LANE_CELLS = 2000000 };
-  layout shape = job->layout;
-  if (is_scalar_method(shape.method)) return BOPT_EXECUTOR_BLAS;
-  if (shape.n + shape.m <= TINY) return widest_cpu_executor();
-  if (count < 3 || !lay_out(&shape, &job->pattern, PANEL_WIDTH)) return BOPT_EXECUTOR_BLAS;
-  const int unused = (shape.matrix_cells - shape.offset[TABLEAU]) / 4 * 3; /* on most problems */
-  const int cells = shape.matrix_cells + shape.vector_cells - unused;
-  const int most = shape.kkt_form == BOPT_FORM_SPARSE ? MOST_SPARSE_LANE_CELLS : MOST_LANE_CELLS;
-  return cells <= most / 2 || (cells <= most && count >= 8) ? widest_cpu_executor()
-                                                            : BOPT_EXECUTOR_BLAS;
+  const layout *shape = &job->layout;
+  if (shape->kind == SCALAR_PASS) return BOPT_EXECUTOR_BLAS;
+  if (shape->n + shape->m <= ALWAYS_ON_LANES) return widest_cpu_executor();
+  const int64_t cells = count < FEWEST_FOR_LANES ? -1 : cells_in_use(job);
+  const int most = shape->kkt_form == BOPT_FORM_SPARSE ? MOST_SPARSE_LANE_CELLS : MOST_LANE_CELLS;
+  const bool fits = cells >= 0 && cells <= (count >= FEWEST_FOR_LARGE_LANES ? most : most / 2);
+  return fits ? widest_cpu_executor() : BOPT_EXECUTOR_BLAS;
 }
 
 static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
@@ -59,11 +59,11 @@ static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, r
   return BOPT_OK;
 }
 
-/* Starting a GPU and checking it takes a good part of a second. */
 static bool is_worth_a_gpu(const bopt_solver *solver, const layout *shape, int64_t count) {
   if (is_scalar_method(shape->method) && shape->kkt_form == BOPT_FORM_SPARSE) return false;
-  const int64_t fewest = shape->kkt_form == BOPT_FORM_SPARSE ? THREADS_TO_FILL_A_GPU : 64;
-  return count >= fewest && (double)count * estimated_seconds(solver, shape) >= 2;
+  const int64_t fewest =
+      shape->kkt_form == BOPT_FORM_SPARSE ? THREADS_TO_FILL_A_GPU : TEAMS_TO_FILL_A_GPU;
+  return count >= fewest && (double)count * estimated_seconds(solver, shape) >= SECONDS_WORTH_A_GPU;
 }
 
 /* A thread's workspace must stay small, and a warp should find work for most of its lanes. A sparse
@@ -72,32 +72,36 @@ static bopt_executor team_for(const layout *shape, int64_t count) {
   const int constraints = shape->n + shape->m;
   if (is_scalar_method(shape->method)) return BOPT_EXECUTOR_CUDA_WARP;
   if (is_nonlinear(shape)) {
-    return constraints <= 16 && shape->registers <= 500 ? BOPT_EXECUTOR_CUDA_THREAD
-                                                        : BOPT_EXECUTOR_CUDA_WARP;
+    return constraints <= MOST_THREAD_CONSTRAINTS && shape->registers <= MOST_THREAD_REGISTERS
+               ? BOPT_EXECUTOR_CUDA_THREAD
+               : BOPT_EXECUTOR_CUDA_WARP;
   }
   if (shape->kkt_form == BOPT_FORM_SPARSE) {
     return count >= THREADS_TO_FILL_A_GPU ? BOPT_EXECUTOR_CUDA_THREAD : BOPT_EXECUTOR_CUDA_LIBRARY;
   }
-  if (constraints <= 16) return BOPT_EXECUTOR_CUDA_THREAD;
-  if (shape->order <= 32 && constraints <= 128) return BOPT_EXECUTOR_CUDA_WARP;
-  return shape->order <= 160 ? BOPT_EXECUTOR_CUDA_BLOCK : BOPT_EXECUTOR_CUDA_LIBRARY;
+  if (constraints <= MOST_THREAD_CONSTRAINTS) return BOPT_EXECUTOR_CUDA_THREAD;
+  if (shape->order <= MOST_WARP_ORDER && constraints <= MOST_WARP_CONSTRAINTS)
+    return BOPT_EXECUTOR_CUDA_WARP;
+  return shape->order <= MOST_BLOCK_ORDER ? BOPT_EXECUTOR_CUDA_BLOCK : BOPT_EXECUTOR_CUDA_LIBRARY;
 }
 
-bopt_device wanted_device(const bopt_solver *solver) {
-  if (solver->executor == BOPT_EXECUTOR_AUTO) return solver->device;
-  return is_cuda(solver->executor) ? BOPT_DEVICE_CUDA : BOPT_DEVICE_CPU;
+static bopt_device device_of(const bopt_solver *solver, bopt_executor executor) {
+  if (executor == BOPT_EXECUTOR_AUTO) return solver->device;
+  return is_cuda(executor) ? BOPT_DEVICE_CUDA : BOPT_DEVICE_CPU;
 }
+
+bopt_device wanted_device(const bopt_solver *solver) { return device_of(solver, solver->executor); }
 
 static bopt_error find_gpus(bopt_solver *solver, const job *job, int64_t sweep_count,
                             route *route) {
-  const bopt_device device = wanted_device(solver);
+  const bopt_device device = device_of(solver, route->plan.executor);
   if (job->nlp.callbacks.values) return BOPT_OK;
   if (job->qp.memory == BOPT_MEMORY_CUDA || job->result.memory == BOPT_MEMORY_CUDA) {
     if (device != BOPT_DEVICE_AUTO && device != BOPT_DEVICE_CUDA) {
       return fail(solver, BOPT_ERROR_ARGUMENT, "the CPU cannot solve from BOPT_MEMORY_CUDA");
     }
-    int count = 0, home = -1;
-    TRY(bopt_count_gpus(solver, &count));
+    int home = -1;
+    TRY(discover_gpus(solver));
     TRY(from_gpu(solver, gpu_find_home(&solver->pool, job, &home)));
     return choose_gpus(solver, home, device == BOPT_DEVICE_AUTO, &route->gpus);
   }
@@ -123,65 +127,28 @@ static bopt_error plan_gpu(bopt_solver *solver, job *job, int64_t sweep_count, r
     if (bytes_of(shape) > plan->workspace_bytes) plan->workspace_bytes = bytes_of(shape);
   }
   plan->lanes = plan->threads = 1;
-  if (plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY)
-    route->gpus &= -route->gpus; /* it keeps the host busy */
+  if (by_steps) route->gpus &= -route->gpus; /* it keeps the host busy */
   plan->gpus = __builtin_popcount(route->gpus);
   return BOPT_OK;
 }
 
-bopt_error make_plan(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
+bopt_error make_plan(bopt_solver *solver, request asked, job *job, int64_t sweep_count,
+                     route *route) {
   const bool on_gpu =
-      wanted_device(solver) == BOPT_DEVICE_CUDA || job->qp.memory || job->result.memory;
-  TRY(is_nonlinear(&job->layout) ? choose_nonlinear_method(solver, job, on_gpu)
-                                 : choose_passes(solver, job, on_gpu));
+      device_of(solver, asked.executor) == BOPT_DEVICE_CUDA || job->qp.memory || job->result.memory;
+  TRY(is_nonlinear(&job->layout) ? choose_nonlinear_method(solver, job, asked, on_gpu)
+                                 : choose_passes(solver, job, asked, on_gpu));
   const layout *shape = &job->layout;
 
   route->gpus = 0;
   route->optional = false;
   bopt_plan *plan = &route->plan;
   *plan = BOPT_PLAN();
-  plan->executor = solver->executor;
+  plan->executor = asked.executor;
   plan->kkt_form = shape->kkt_form;
   plan->kkt_order = shape->order;
   plan->method = shape->method;
   TRY(find_gpus(solver, job, sweep_count, route));
   if (!route->gpus) return plan_cpu(solver, job, sweep_count, route);
   return plan_gpu(solver, job, sweep_count, route);
-}
-
-bopt_error export_plan(bopt_solver *solver, job *job, bopt_plan *plan) {
-  route made;
-  TRY(IMPORT(solver, bopt_plan, method, plan, &made.plan));
-  TRY(make_plan(solver, job, job->qp.count, &made));
-  export_struct(&made.plan, sizeof made.plan, plan);
-  return BOPT_OK;
-}
-
-bopt_error bopt_plan_qp(bopt_solver *solver, const bopt_qp *qp, bopt_plan *plan) {
-  job job = {0};
-  TRY(import_qp(solver, qp, &job.qp));
-  return export_plan(solver, &job, plan);
-}
-
-const char *bopt_plan_text(const bopt_plan *plan, char *text, size_t size) {
-  if (!text || size == 0) return "";
-  if (!plan || !bopt_executor_name(plan->executor) || !plan->kkt_form ||
-      !bopt_method_name(plan->method)) {
-    snprintf(text, size, "no plan");
-    return text;
-  }
-  const int workers = plan->gpus ? plan->gpus : plan->threads;
-  char form[64] = "";
-  if (!is_scalar_method(plan->method)) {
-    snprintf(form, sizeof form, "%s KKT form of order %d, ",
-             plan->kkt_form == BOPT_FORM_PRIMAL ? "primal"
-             : plan->kkt_form == BOPT_FORM_DUAL ? "dual"
-                                                : "sparse",
-             plan->kkt_order);
-  }
-  snprintf(text, size, "%s, %s%s on %d %s%s, %lld KiB per %s", bopt_method_name(plan->method), form,
-           bopt_executor_name(plan->executor), workers, plan->gpus ? "GPU" : "thread",
-           workers == 1 ? "" : "s", (long long)(plan->workspace_bytes + 1023) / 1024,
-           plan->gpus ? "problem" : "thread");
-  return text;
 }

@@ -2,7 +2,7 @@
  * It reads no problem's own numbers, so no member can change how another is solved. */
 #pragma once
 
-#include "handle/solver.h"
+#include "method.h"
 
 typedef struct {
   bopt_plan plan;
@@ -12,10 +12,8 @@ typedef struct {
 } route;
 
 /* Completes a job whose qp and result are set. It is one part of sweep_count problems. */
-bopt_error make_plan(bopt_solver *solver, job *job, int64_t sweep_count, route *route);
-
-/* The same, into the caller's struct. */
-bopt_error export_plan(bopt_solver *solver, job *job, bopt_plan *plan);
+bopt_error make_plan(bopt_solver *solver, request asked, job *job, int64_t sweep_count,
+                     route *route);
 
 static inline bool is_cuda(bopt_executor e) {
   return e >= BOPT_EXECUTOR_CUDA_THREAD && e <= BOPT_EXECUTOR_CUDA_LIBRARY;

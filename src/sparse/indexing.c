@@ -1,6 +1,6 @@
 /* Checks the caller's patterns, and indexes them by columns too. */
-#include "support/try.h"
 #include "analysis.h"
+#include "support/try.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* Lays out the supernodal factor, and lists every index that its numeric phase will need. */
-#include "support/try.h"
 #include "ordering.h"
+#include "support/try.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -5,43 +5,43 @@
 
 static const double report_interval = 0.02;
 
-double watch_clock(void) {
+double monitor_clock(void) {
   struct timespec time;
   clock_gettime(CLOCK_MONOTONIC, &time);
   return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
-static void stop_with(watch *w, int status) {
+static void stop_with(monitor *w, int status) {
   int running = 0;
   atomic_compare_exchange_strong(&w->stop, &running, status);
 }
 
-void watch_begin(watch *w, int64_t count, double time_limit, bopt_progress *callback,
-                 void *context) {
+void monitor_begin(monitor *w, int64_t count, double time_limit, bopt_progress *callback,
+                   void *context) {
   w->callback = callback;
   w->context = context;
   w->caller = pthread_self();
   w->count = count;
-  w->deadline = isinf(time_limit) ? INFINITY : watch_clock() + time_limit;
+  w->deadline = isinf(time_limit) ? INFINITY : monitor_clock() + time_limit;
   w->next_report = 0;
   atomic_init(&w->finished, 0);
   atomic_init(&w->stop, 0);
   atomic_init(&w->out_of_memory, false);
-  watch_poll(w, true);
+  monitor_poll(w, true);
 }
 
-void watch_end(watch *w) {
+void monitor_end(monitor *w) {
   if (w->callback && !atomic_load(&w->stop)) w->callback(w->context, w->count, w->count);
 }
 
-void watch_discount(watch *w, int64_t problems) { atomic_fetch_sub(&w->finished, problems); }
+void monitor_discount(monitor *w, int64_t problems) { atomic_fetch_sub(&w->finished, problems); }
 
-bool watch_needs_polling(const watch *w) { return w->callback || !isinf(w->deadline); }
+bool monitor_needs_polling(const monitor *w) { return w->callback || !isinf(w->deadline); }
 
-int watch_poll(watch *w, bool report) {
-  if (!watch_needs_polling(w)) return 0;
+int monitor_poll(monitor *w, bool report) {
+  if (!monitor_needs_polling(w)) return 0;
   if (!atomic_load(&w->stop)) {
-    const double time = watch_clock();
+    const double time = monitor_clock();
     if (time >= w->deadline) {
       stop_with(w, BOPT_TIME_LIMIT);
     } else if (report && w->callback && pthread_equal(pthread_self(), w->caller) &&
@@ -50,10 +50,10 @@ int watch_poll(watch *w, bool report) {
       if (w->callback(w->context, finished > 0 ? finished : 0, w->count)) {
         stop_with(w, BOPT_CANCELLED);
       }
-      w->next_report = watch_clock() + report_interval;
+      w->next_report = monitor_clock() + report_interval;
     }
   }
   return atomic_load(&w->stop);
 }
 
-void watch_rest(void) { nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL); }
+void monitor_rest(void) { nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL); }

@@ -15,20 +15,20 @@ typedef struct {
   atomic_int_least64_t finished;
   atomic_int stop;           /* 0, or the status of the unfinished problems */
   atomic_bool out_of_memory; /* a thread lacked what its method allocates on the way */
-} watch;
+} monitor;
 
 /* Monotonic, in seconds. */
-double watch_clock(void);
+double monitor_clock(void);
 
-void watch_begin(watch *w, int64_t count, double time_limit, bopt_progress *callback,
-                 void *context);
-void watch_end(watch *w);
+void monitor_begin(monitor *w, int64_t count, double time_limit, bopt_progress *callback,
+                   void *context);
+void monitor_end(monitor *w);
 /* Keeps the next problems, which only prepare the work, out of the progress. */
-void watch_discount(watch *w, int64_t problems);
+void monitor_discount(monitor *w, int64_t problems);
 
 /* Whether there is a limit or a callback to poll for. */
-bool watch_needs_polling(const watch *w);
+bool monitor_needs_polling(const monitor *w);
 /* Returns the stop. Only the calling thread of the public call may report. */
-int watch_poll(watch *w, bool report);
+int monitor_poll(monitor *w, bool report);
 /* Sleeps briefly, for a calling thread that has nothing to do but poll. */
-void watch_rest(void);
+void monitor_rest(void);

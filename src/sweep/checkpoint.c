@@ -42,7 +42,7 @@ void identify_numbers(uint64_t *identity, const double *numbers, int64_t count) 
 }
 
 bool needs_identity(const bopt_solver *solver) {
-  return solver->checkpoint || solver->team.size > 1;
+  return solver->checkpoint || solver->ranks.size > 1;
 }
 
 uint64_t begin_identity(const bopt_solver *solver, const char *kind) {

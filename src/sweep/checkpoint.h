@@ -1,4 +1,4 @@
-/* The file that lets a sweep go on. docs/sweeps.md gives its format. */
+/* The file that lets a sweep go on. docs/internals/checkpoints.md gives its format. */
 #pragma once
 
 #include "handle/solver.h"

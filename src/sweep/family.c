@@ -1,10 +1,10 @@
 /* Random families: their shapes, and sweeps over them in pieces. */
 #include "algo/base/batch_arrays.h"
-#include "plan/gpus.h"
-#include "api/solve.h"
 #include "api/ranks.h"
+#include "api/solve.h"
 #include "api/validate.h"
 #include "cpu/runtime/executor.h"
+#include "plan/gpus.h"
 
 #include <inttypes.h>
 
@@ -104,7 +104,7 @@ bopt_error bopt_generate(bopt_solver *solver, const bopt_family *family, bopt_qp
 }
 
 static bopt_error sweep_on_cpu(bopt_solver *solver, const bopt_family *all, const bopt_result *out,
-                               watch *watch) {
+                               monitor *monitor) {
   const family_shape f = shape_of(all);
   const int64_t round = (int64_t)MAX_LANES * thread_count(solver, all->count);
   const int64_t most = (CPU_PIECE_CELLS / f.member_size / round + 1) * round;
@@ -114,9 +114,9 @@ static bopt_error sweep_on_cpu(bopt_solver *solver, const bopt_family *all, cons
     piece.count = all->count - done < most ? all->count - done : most;
     /* After a stop the problems are not read, so any batch of this shape gets their statuses. */
     bopt_qp qp = BOPT_QP(.count = piece.count, .n = f.n, .m = f.m);
-    if (!watch_poll(watch, true)) TRY(generate(solver, &piece, &qp, NULL));
+    if (!monitor_poll(monitor, true)) TRY(generate(solver, &piece, &qp, NULL));
     const bopt_result rest = result_from(*out, done, f.n, f.m);
-    TRY(solve_batch(solver, &qp, &rest, watch->count, watch));
+    TRY(solve_batch(solver, &qp, &rest, monitor->count, monitor));
   }
   return BOPT_OK;
 }
@@ -126,17 +126,17 @@ static int64_t share_before(int64_t count, int rank, int size) {
 }
 
 /* job describes the whole family. */
-static bopt_error solve_share(bopt_solver *solver, bopt_family family, job job, watch *watch) {
-  const int rank = solver->team.rank, size = solver->team.size;
+static bopt_error solve_share(bopt_solver *solver, bopt_family family, job job, monitor *monitor) {
+  const int rank = solver->ranks.rank, size = solver->ranks.size;
   const int64_t skipped = share_before(family.count, rank, size);
   family.first += skipped;
   job.qp.count = family.count = share_before(family.count, rank + 1, size) - skipped;
   job.result = result_from(job.result, skipped, job.qp.n, job.qp.m);
   route route;
-  TRY(make_plan(solver, &job, watch->count, &route));
+  TRY(make_plan(solver, options_request(solver), &job, monitor->count, &route));
   const family_range range = {shape_of(&family), family.first};
-  if (route.gpus && family.count > 0) TRY(solve_on_gpus(solver, &job, &range, &route, watch));
-  return route.gpus ? BOPT_OK : sweep_on_cpu(solver, &family, &job.result, watch);
+  if (route.gpus && family.count > 0) TRY(solve_on_gpus(solver, &job, &range, &route, monitor));
+  return route.gpus ? BOPT_OK : sweep_on_cpu(solver, &family, &job.result, monitor);
 }
 
 static bopt_error describe_sweep(bopt_solver *solver, const bopt_family *family,
@@ -156,16 +156,16 @@ bopt_error bopt_solve_family(bopt_solver *solver, const bopt_family *family,
                              const bopt_result *result) {
   bopt_family all = {0};
   job job = {0};
-  TRY(team_agree(solver, describe_sweep(solver, family, result, &all, &job)));
-  watch watch;
-  begin_watch(solver, all.count, &watch);
-  TRY(team_agree(solver, solve_share(solver, all, job, &watch)));
-  for (int rank = 0, size = solver->team.size; rank < size; rank++) {
+  TRY(agree_on_error(solver, describe_sweep(solver, family, result, &all, &job)));
+  monitor monitor;
+  begin_monitor(solver, all.count, &monitor);
+  TRY(agree_on_error(solver, solve_share(solver, all, job, &monitor)));
+  for (int rank = 0, size = solver->ranks.size; rank < size; rank++) {
     const int64_t first = share_before(all.count, rank, size);
     const bopt_result part = result_from(job.result, first, job.qp.n, job.qp.m);
-    TRY(team_share_result(solver, &part, share_before(all.count, rank + 1, size) - first, job.qp.n,
-                          job.qp.m, rank));
+    TRY(share_result_from_rank(solver, &part, share_before(all.count, rank + 1, size) - first,
+                               job.qp.n, job.qp.m, rank));
   }
-  watch_end(&watch);
+  monitor_end(&monitor);
   return BOPT_OK;
 }

@@ -2,11 +2,11 @@
 #include "line.h"
 
 #include "algo/base/path_job.h"
-#include "plan/layout.h"
-#include "plan/method.h"
 #include "api/solve.h"
 #include "api/validate.h"
 #include "cpu/runtime/executor.h"
+#include "plan/layout.h"
+#include "plan/method.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -61,7 +61,7 @@ typedef struct {
   const bopt_qp *base;
   bopt_line line;
   bopt_result result;
-  watch *watch;
+  monitor *monitor;
   waypoint *waypoints;
   double *spare;
 } stretch;
@@ -103,16 +103,11 @@ static bopt_error follow(bopt_solver *solver, const stretch *s, bopt_qp *qp, anc
   const bopt_result guesses = path.job.result =
       BOPT_RESULT(.x = cells, .z = cells + count * n, .y = cells + 2 * count * n);
 
-  TRY(choose_method(solver, &path.job, BOPT_METHOD_ACTIVE_SET, BOPT_EXECUTOR_BLAS, false));
+  TRY(choose_path_pass(solver, &path.job));
   layout *shape = &path.job.layout;
-  set_opening(&path.job, true);
-  if (shape->opening != PRIMAL_SWEEPS) set_opening(&path.job, false);
-  shape->method = BOPT_METHOD_ACTIVE_SET;
   if (!lay_out(shape, &path.job.pattern, path_executor.panel_width)) return too_large(solver, n, m);
-  const int64_t used = (int64_t)shape->matrix_cells + shape->vector_cells;
-  TRY(reserve(solver, &solver->workspace, used + (int64_t)(n + m) * (n + m + 3), sizeof(double)));
-  path.inverse_cells = (double *)solver->workspace.data + used;
-  solve_on_cpu(&(cpu_pass){&path_executor, &path.job, 0}, 1, solver->workspace.data, 0, s->watch);
+  TRY(reserve(solver, &solver->workspace, cells_of(shape), sizeof(double)));
+  solve_on_cpu(&(cpu_pass){&path_executor, &path.job, 0}, 1, solver->workspace.data, 0, s->monitor);
   qp->start_x = bopt_each(guesses.x, n);
   qp->start_z = bopt_each(guesses.z, n);
   qp->start_y = m ? bopt_each(guesses.y, m) : bopt_shared(NULL);
@@ -166,13 +161,13 @@ static bopt_error solve_by_anchors(bopt_solver *solver, const stretch *s, bool *
   few.start_z = qp.start_z;
   /* They mostly need only their check. Lanes would each inspect H, which is too dear if it is
    * large. */
-  TRY(solve_batch(solver, &few, &solved, few.n > 128 ? 1 : few.count, s->watch));
+  TRY(solve_batch(solver, &few, &solved, few.n > 128 ? 1 : few.count, s->monitor));
   for (int64_t a = 1; a < anchors.count; a++) {
     if (anchors.waypoint[a] == anchors.waypoint[a - 1] + 1) continue;
     for (int64_t k = a - 1; k <= a; k++)
       *done &= solved.status[k] == BOPT_OPTIMAL && solved.iterations[k] == 0;
   }
-  watch_discount(s->watch, *done ? anchors.count - count : anchors.count);
+  monitor_discount(s->monitor, *done ? anchors.count - count : anchors.count);
   for (int64_t a = 0; a < anchors.count && *done; a++) fill_in(s, &anchors, a, &solved);
   return BOPT_OK;
 }
@@ -198,18 +193,18 @@ static bopt_error solve_stretch(bopt_solver *solver, const stretch *s) {
   double *next = s->spare;
   bopt_qp qp = spread_out(*s->base, &s->line, &next);
   if (follows) TRY(follow(solver, s, &qp, NULL, &next));
-  return solve_batch(solver, &qp, &s->result, s->watch->count, s->watch);
+  return solve_batch(solver, &qp, &s->result, s->monitor->count, s->monitor);
 }
 
 bopt_error solve_line(bopt_solver *solver, const bopt_qp *base, const bopt_line *line,
-                      const bopt_result *result, watch *watch) {
+                      const bopt_result *result, monitor *monitor) {
   const int64_t cells = 6 * ((int64_t)base->n + base->m) + 5;
   int64_t most = PIECE_CELLS / cells < MOST_POINTS ? 1 + PIECE_CELLS / cells : MOST_POINTS;
   if (most > line->count) most = line->count;
   TRY(reserve(solver, &solver->line, (most + 1) * cells, sizeof(double)));
   stretch s = {.base = base,
                .line = *line,
-               .watch = watch,
+               .monitor = monitor,
                .waypoints = solver->line.data,
                .spare = (double *)solver->line.data + 2 * most};
   for (int64_t done = 0; done < line->count; done += most) {
@@ -237,9 +232,9 @@ bopt_error bopt_solve_line(bopt_solver *solver, const bopt_qp *base, const bopt_
   qp.count = points.count;
   TRY(import_result(solver, result, &qp, &out));
   if (qp.memory || out.memory) return fail(solver, BOPT_ERROR_ARGUMENT, "a line takes host arrays");
-  watch watch;
-  begin_watch(solver, points.count, &watch);
-  TRY(solve_line(solver, &qp, &points, &out, &watch));
-  watch_end(&watch);
+  monitor monitor;
+  begin_monitor(solver, points.count, &monitor);
+  TRY(solve_line(solver, &qp, &points, &out, &monitor));
+  monitor_end(&monitor);
   return BOPT_OK;
 }

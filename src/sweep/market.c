@@ -28,7 +28,7 @@ bopt_error lay_out_market(bopt_solver *solver, const bopt_market *market, int64_
   q->row_lower = take_cells(&next, m);
   q->row_upper = take_cells(&next, m);
   q->minus_mean = take_cells(&next, n);
-  q->vertex = take_cells(&next, n);
+  q->gradient = take_cells(&next, n);
   q->spare = next;
   for (int64_t j = 0; j < n; j++) {
     lower[j] = entry_or(bopt_shared(market->min_weight), 0, j, 0);
@@ -84,25 +84,20 @@ double variance_of(const bopt_market *market, const double *weights) {
 }
 
 bopt_error solve_aside(bopt_solver *solver, const bopt_qp *qp, const bopt_result *result,
-                       watch *watch) {
-  watch_discount(watch, qp->count);
-  return solve_batch(solver, qp, result, qp->count, watch);
+                       monitor *monitor) {
+  monitor_discount(monitor, qp->count);
+  return solve_batch(solver, qp, result, qp->count, monitor);
 }
 
-bopt_error extreme_return(bopt_solver *solver, const market_qp *q, double sign, watch *watch,
+bopt_error extreme_return(bopt_solver *solver, const market_qp *q, double sign, monitor *monitor,
                           bopt_status *status, double *value) {
   bopt_qp qp = limits_of(q, false);
   qp.g = bopt_shared(sign > 0 ? q->minus_mean : q->market.mean);
   /* The simplex method ends exactly on the vertex. The caller's choices are meant for the QPs. */
-  const bopt_method method = solver->method;
-  const bopt_executor executor = solver->executor;
-  solver->method = BOPT_METHOD_SIMPLEX;
-  solver->executor = BOPT_EXECUTOR_REFERENCE;
-  const bopt_error error = solve_aside(
-      solver, &qp, &BOPT_RESULT(.status = status, .objective = value, .x = q->vertex), watch);
-  solver->method = method;
-  solver->executor = executor;
-  TRY(error);
+  const request simplex = {BOPT_METHOD_SIMPLEX, BOPT_EXECUTOR_REFERENCE};
+  job lp = {.qp = qp, .result = BOPT_RESULT(.status = status, .objective = value)};
+  monitor_discount(monitor, 1);
+  TRY(solve_job(solver, simplex, &lp, 1, monitor));
   *value = *status == BOPT_OPTIMAL || *status == BOPT_UNBOUNDED ? 0 - sign * *value : NAN;
   return BOPT_OK;
 }

@@ -10,8 +10,9 @@ typedef struct {
   bopt_market market; /* with no limit left out */
   int rows;           /* with the return */
   double *A, *row_lower, *row_upper;
-  double *minus_mean, *vertex;
-  double *spare; /* what the caller asked for */
+  double *minus_mean;
+  double *gradient; /* room for a g */
+  double *spare;    /* what the caller asked for */
 } market_qp;
 
 bopt_error import_market(bopt_solver *solver, const bopt_market *from, bopt_market *market);
@@ -26,8 +27,7 @@ double variance_of(const bopt_market *market, const double *weights);
 
 /* Solves a batch that only prepares the work, and is no part of the progress. */
 bopt_error solve_aside(bopt_solver *solver, const bopt_qp *qp, const bopt_result *result,
-                       watch *watch);
-/* The greatest return, or with a sign of -1 the least: optimal or unbounded, or else NaN. It leaves
- * its weights in q->vertex. */
-bopt_error extreme_return(bopt_solver *solver, const market_qp *q, double sign, watch *watch,
+                       monitor *monitor);
+/* The greatest return, or with a sign of -1 the least: optimal or unbounded, or else NaN. */
+bopt_error extreme_return(bopt_solver *solver, const market_qp *q, double sign, monitor *monitor,
                           bopt_status *status, double *value);

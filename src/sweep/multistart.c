@@ -1,6 +1,6 @@
 /* Multi-start search. */
-#include "api/solve.h"
 #include "api/ranks.h"
+#include "api/solve.h"
 #include "api/validate.h"
 #include "minima.h"
 #include "pieces.h"
@@ -24,7 +24,7 @@ typedef struct {
   bopt_minima minima;
   bopt_result every, own; /* own has room for one piece of what every lacks */
   piecework work;
-  watch watch;
+  monitor monitor;
 } search;
 
 static minima_list list_of(const search *s) {
@@ -62,7 +62,7 @@ static job piece_of(const search *s, int64_t first, int64_t count) {
 static bopt_error solve_starts(bopt_solver *solver, void *context, int64_t first, int64_t count) {
   search *s = context;
   job piece = piece_of(s, first, count);
-  return solve_job(solver, &piece, s->starts.count, &s->watch);
+  return solve_job(solver, options_request(solver), &piece, s->starts.count, &s->monitor);
 }
 
 static bopt_error add_starts(bopt_solver *solver, void *context, int64_t first, int64_t count) {
@@ -94,6 +94,7 @@ static uint64_t identity_of(const bopt_solver *solver, search *s) {
   identify_numbers(&identity, figures, sizeof figures / sizeof *figures);
   identify_numbers(&identity, s->starts.points, s->starts.count * s->job.qp.n);
   job known = s->job;
+  known.nlp.tape.data = bopt_shared(known.nlp.tape.identifying);
   known.nlp.tape.length = known.nlp.tape.identifying_length;
   const input_list inputs = job_inputs(&known);
   for (int i = 0; i < JOB_INPUT_COUNT; i++)
@@ -168,16 +169,16 @@ static bopt_error import_outputs(bopt_solver *solver, search *s, const bopt_mini
 bopt_error bopt_multistart(bopt_solver *solver, const bopt_nlp *nlp, const bopt_starts *starts,
                            bopt_minima *minima, const bopt_result *every) {
   search s = {0};
-  TRY(team_agree(solver, import_search(solver, nlp, starts, &s.job, &s.starts)));
-  TRY(team_agree(solver, import_outputs(solver, &s, minima, every)));
-  begin_watch(solver, s.starts.count, &s.watch);
-  TRY(run_pieces(solver, &s.work, &s.watch, prepare(solver, &s)));
+  TRY(agree_on_error(solver, import_search(solver, nlp, starts, &s.job, &s.starts)));
+  TRY(agree_on_error(solver, import_outputs(solver, &s, minima, every)));
+  begin_monitor(solver, s.starts.count, &s.monitor);
+  TRY(run_pieces(solver, &s.work, &s.monitor, prepare(solver, &s)));
   /* After a stop, solving the rest only gives them its status. */
   for (int64_t first = s.work.state.done, room = s.work.room; every && first < s.starts.count;
        first += room)
     TRY(solve_starts(solver, &s, first,
                      s.starts.count - first < room ? s.starts.count - first : room));
   export_minima(&s, minima);
-  watch_end(&s.watch);
+  monitor_end(&s.monitor);
   return BOPT_OK;
 }

@@ -23,27 +23,27 @@ bopt_error clear_totals(bopt_solver *solver, piecework *work, int64_t bytes) {
 }
 
 static bopt_error save(bopt_solver *solver, const piecework *work, pace *p, bool forced) {
-  const double start = watch_clock();
+  const double start = monitor_clock();
   bopt_error error = BOPT_OK;
-  if (solver->checkpoint && solver->team.rank == 0 && (forced || start >= p->next_save)) {
+  if (solver->checkpoint && solver->ranks.rank == 0 && (forced || start >= p->next_save)) {
     error = save_checkpoint(solver, &work->state);
-    p->next_save = start + fmax(SAVING_SECONDS, 20 * (watch_clock() - start));
+    p->next_save = start + fmax(SAVING_SECONDS, 20 * (monitor_clock() - start));
   }
-  return team_share_error(solver, error, 0);
+  return share_error_from_rank(solver, error, 0);
 }
 
 static bopt_error begin(bopt_solver *solver, piecework *work, pace *p) {
   sweep_state *state = &work->state;
   uint64_t identity = state->identity;
   bopt_error error =
-      solver->checkpoint && solver->team.rank == 0 ? load_checkpoint(solver, state) : BOPT_OK;
-  TRY(team_share(solver, &identity, sizeof identity, 0));
+      solver->checkpoint && solver->ranks.rank == 0 ? load_checkpoint(solver, state) : BOPT_OK;
+  TRY(share_from_rank(solver, &identity, sizeof identity, 0));
   if (identity != state->identity)
     error = fail(solver, BOPT_ERROR_TEAM, "rank %d has other inputs or options than rank 0",
-                 solver->team.rank);
-  TRY(team_agree(solver, error));
-  TRY(team_share(solver, &state->done, sizeof state->done, 0));
-  TRY(team_share(solver, state->totals, state->bytes, 0));
+                 solver->ranks.rank);
+  TRY(agree_on_error(solver, error));
+  TRY(share_from_rank(solver, &state->done, sizeof state->done, 0));
+  TRY(share_from_rank(solver, state->totals, state->bytes, 0));
   return save(solver, work, p, true);
 }
 
@@ -51,11 +51,11 @@ static bopt_error begin(bopt_solver *solver, piecework *work, pace *p) {
 static bopt_error deal(bopt_solver *solver, const piecework *work, int64_t wanted, int64_t *first,
                        int64_t *count) {
   int64_t next = work->state.done;
-  for (int rank = 0, size = solver->team.size; rank < size; rank++) {
+  for (int rank = 0, size = solver->ranks.size; rank < size; rank++) {
     const int64_t fair = (work->count - next + size - rank - 1) / (size - rank);
     int64_t taken = wanted < fair ? wanted : fair;
-    TRY(team_share(solver, &taken, sizeof taken, rank));
-    if (rank == solver->team.rank) *first = next, *count = taken;
+    TRY(share_from_rank(solver, &taken, sizeof taken, rank));
+    if (rank == solver->ranks.rank) *first = next, *count = taken;
     next += taken;
   }
   return BOPT_OK;
@@ -65,39 +65,40 @@ static bopt_error deal(bopt_solver *solver, const piecework *work, int64_t wante
 static bopt_error add_in_turn(bopt_solver *solver, piecework *work, pace *p, int64_t count,
                               int stop) {
   sweep_state *state = &work->state;
-  for (int rank = 0; rank < solver->team.size; rank++) {
+  for (int rank = 0; rank < solver->ranks.size; rank++) {
     int64_t turn[2] = {count, stop};
-    TRY(team_share(solver, turn, sizeof turn, rank));
+    TRY(share_from_rank(solver, turn, sizeof turn, rank));
     if (turn[1] && !work->stop) {
       work->stop = (int)turn[1];
       TRY(save(solver, work, p, true));
     }
-    const bool own = rank == solver->team.rank && count > 0;
-    TRY(team_share_error(
+    const bool own = rank == solver->ranks.rank && count > 0;
+    TRY(share_error_from_rank(
         solver, own ? work->add(solver, work->context, state->done, count) : BOPT_OK, rank));
-    TRY(team_share(solver, state->totals, state->bytes, rank));
+    TRY(share_from_rank(solver, state->totals, state->bytes, rank));
     state->done += turn[0];
   }
   return work->stop ? BOPT_OK : save(solver, work, p, state->done == work->count);
 }
 
-bopt_error run_pieces(bopt_solver *solver, piecework *work, watch *watch, bopt_error error) {
+bopt_error run_pieces(bopt_solver *solver, piecework *work, monitor *monitor, bopt_error error) {
   const bool paced = needs_identity(solver);
   pace p = {.size = paced && work->room > FIRST_PIECE ? FIRST_PIECE : work->room};
-  TRY(team_agree(solver, error));
+  TRY(agree_on_error(solver, error));
   TRY(begin(solver, work, &p));
   for (work->stop = 0; work->state.done < work->count && !work->stop;) {
-    atomic_store(&watch->finished, work->state.done);
+    atomic_store(&monitor->finished, work->state.done);
     int64_t first = 0, count = 0;
-    TRY(deal(solver, work, watch_poll(watch, true) ? 0 : p.size, &first, &count));
-    const double start = watch_clock();
+    TRY(deal(solver, work, monitor_poll(monitor, true) ? 0 : p.size, &first, &count));
+    const double start = monitor_clock();
     error = count > 0 ? work->solve(solver, work->context, first, count) : BOPT_OK;
-    const double fitting = (double)p.size * fmin(8, PIECE_SECONDS / (watch_clock() - start + 1e-9));
+    const double fitting =
+        (double)p.size * fmin(8, PIECE_SECONDS / (monitor_clock() - start + 1e-9));
     if (paced)
       p.size =
           (int64_t)fmin((double)work->room, fmax(fitting, 8.0 * thread_count(solver, work->count)));
-    TRY(team_agree(solver, error));
-    TRY(add_in_turn(solver, work, &p, count, atomic_load(&watch->stop)));
+    TRY(agree_on_error(solver, error));
+    TRY(add_in_turn(solver, work, &p, count, atomic_load(&monitor->stop)));
   }
   return BOPT_OK;
 }

@@ -17,4 +17,4 @@ typedef struct {
 /* Gives the work totals that are all zero. */
 bopt_error clear_totals(bopt_solver *solver, piecework *work, int64_t bytes);
 /* A team calls this together. error is what went wrong in preparing for it. */
-bopt_error run_pieces(bopt_solver *solver, piecework *work, watch *watch, bopt_error error);
+bopt_error run_pieces(bopt_solver *solver, piecework *work, monitor *monitor, bopt_error error);

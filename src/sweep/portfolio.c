@@ -10,7 +10,7 @@ enum { MOST_POINTS = 4096, PIECE_CELLS = 1 << 20 };
 typedef struct {
   market_qp q;
   bopt_portfolios out;
-  watch watch;
+  monitor monitor;
   int64_t piece;
   double *rate;     /* rows: 1 for the return */
   double *position; /* piece */
@@ -32,7 +32,7 @@ static bopt_error begin_sweep(bopt_solver *solver, const bopt_market *from, int6
   s->weights = take_cells(&next, s->piece * n);
   s->status = (bopt_status *)next;
   for (int i = 0; i < rows; i++) s->rate[i] = i == rows - 1;
-  begin_watch(solver, count, &s->watch);
+  begin_monitor(solver, count, &s->monitor);
   return BOPT_OK;
 }
 
@@ -57,10 +57,10 @@ static bopt_error rewarded_return(bopt_solver *solver, sweep *s, double reward, 
   const bopt_market *market = &s->q.market;
   bopt_qp qp = limits_of(&s->q, false);
   qp.H = bopt_shared(market->covariance);
-  qp.g = bopt_shared(s->q.vertex);
+  qp.g = bopt_shared(s->q.gradient);
   for (int j = 0; j < market->assets; j++)
-    s->q.vertex[j] = reward != 0 ? -reward * market->mean[j] : 0;
-  TRY(solve_aside(solver, &qp, &BOPT_RESULT(.status = status, .x = s->weights), &s->watch));
+    s->q.gradient[j] = reward != 0 ? -reward * market->mean[j] : 0;
+  TRY(solve_aside(solver, &qp, &BOPT_RESULT(.status = status, .x = s->weights), &s->monitor));
   *gain = *status == BOPT_OPTIMAL ? return_of(market, s->weights) : NAN;
   return BOPT_OK;
 }
@@ -90,7 +90,7 @@ static bopt_error find_efficient_span(bopt_solver *solver, sweep *s, span *found
   const bopt_market *market = &s->q.market;
   TRY(find_efficient_start(solver, s, found));
   if (found->status != BOPT_OPTIMAL) return BOPT_OK;
-  TRY(extreme_return(solver, &s->q, 1, &s->watch, &found->status, &found->last));
+  TRY(extreme_return(solver, &s->q, 1, &s->monitor, &found->status, &found->last));
   if (found->status == BOPT_UNBOUNDED)
     *found = (span){BOPT_OPTIMAL, found->first, found->first + spread_of_means(market)};
   found->first = fmin(found->first, found->last);
@@ -100,7 +100,7 @@ static bopt_error find_efficient_span(bopt_solver *solver, sweep *s, span *found
 static bopt_error solve_piece(bopt_solver *solver, sweep *s, bopt_goal goal, int64_t count) {
   const market_qp *q = &s->q;
   for (int64_t i = 0; i < count && goal == BOPT_GOAL_BEST_SHARPE; i++) {
-    TRY(solve_sharpe(solver, q, s->position[i], &s->watch, s->status + i,
+    TRY(solve_sharpe(solver, q, s->position[i], &s->monitor, s->status + i,
                      s->weights + i * q->market.assets));
   }
   if (goal == BOPT_GOAL_BEST_SHARPE) return BOPT_OK;
@@ -117,16 +117,7 @@ static bopt_error solve_piece(bopt_solver *solver, sweep *s, bopt_goal goal, int
       s->position[i] = s->position[i] > 0 ? 1 / s->position[i] : NAN;
   }
   return solve_line(solver, &qp, &line, &BOPT_RESULT(.status = s->status, .x = s->weights),
-                    &s->watch);
-}
-
-/* At the greatest return the QP has no interior, and ends just beside the LP's vertex. */
-static void land_on_vertex(const sweep *s, double *weights) {
-  const int n = s->q.market.assets;
-  for (int j = 0; j < n; j++) {
-    if (!(fabs(weights[j] - s->q.vertex[j]) <= 1e-10)) return;
-  }
-  for (int j = 0; j < n; j++) weights[j] = s->q.vertex[j];
+                    &s->monitor);
 }
 
 static void report_piece(const sweep *s, int64_t first, int64_t count) {
@@ -153,7 +144,7 @@ static bopt_error solve_goal(bopt_solver *solver, const bopt_market *market, bop
   TRY(begin_sweep(solver, market, count, &s));
   span along = {BOPT_OPTIMAL, 0, 0};
   if (goal == BOPT_GOAL_GREATEST_RETURN && count > 0) {
-    TRY(extreme_return(solver, &s.q, 1, &s.watch, &along.status, &along.first));
+    TRY(extreme_return(solver, &s.q, 1, &s.monitor, &along.status, &along.first));
     along.last = along.first;
   } else if (goal == BOPT_GOAL_LEAST_VARIANCE && count > 0) {
     TRY(find_efficient_start(solver, &s, &along));
@@ -170,13 +161,9 @@ static bopt_error solve_goal(bopt_solver *solver, const bopt_market *market, bop
       s.status[i] = along.status;
     }
     if (along.status == BOPT_OPTIMAL) TRY(solve_piece(solver, &s, goal, piece));
-    for (int64_t i = 0; i < piece && !parameters && goal != BOPT_GOAL_LEAST_VARIANCE; i++) {
-      if (s.status[i] == BOPT_OPTIMAL && s.position[i] == along.last)
-        land_on_vertex(&s, s.weights + i * s.q.market.assets);
-    }
     report_piece(&s, done, piece);
   }
-  watch_end(&s.watch);
+  monitor_end(&s.monitor);
   return BOPT_OK;
 }
 
@@ -201,8 +188,8 @@ bopt_error bopt_return_range(bopt_solver *solver, const bopt_market *market, dou
   sweep s;
   bopt_status status;
   TRY(begin_sweep(solver, market, 0, &s));
-  if (least) TRY(extreme_return(solver, &s.q, -1, &s.watch, &status, least));
-  if (greatest) TRY(extreme_return(solver, &s.q, 1, &s.watch, &status, greatest));
-  watch_end(&s.watch);
+  if (least) TRY(extreme_return(solver, &s.q, -1, &s.monitor, &status, least));
+  if (greatest) TRY(extreme_return(solver, &s.q, 1, &s.monitor, &status, greatest));
+  monitor_end(&s.monitor);
   return BOPT_OK;
 }

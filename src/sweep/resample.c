@@ -1,12 +1,12 @@
 /* Resampled frontiers. A chunk's scenarios go through each point together, as one batch that starts
  * warm from the point before. */
-#include "plan/gpus.h"
-#include "api/solve.h"
 #include "api/ranks.h"
+#include "api/solve.h"
 #include "api/validate.h"
 #include "cpu/runtime/executor.h"
 #include "history.h"
 #include "pieces.h"
+#include "plan/gpus.h"
 #include "scenarios.h"
 
 #include <math.h>
@@ -21,7 +21,7 @@ typedef struct {
   scenario_block block; /* where the work is */
   piecework work;       /* its totals are the result cells of the block */
   int gpu;              /* or -1 */
-  watch watch;
+  monitor monitor;
 } resampler;
 
 static bopt_error take_step(bopt_solver *solver, resampler *r, scenario_step step) {
@@ -46,8 +46,8 @@ static bopt_qp limits_in_chunk(const resampler *r, bool with_return) {
 static bopt_error solve_chunk(bopt_solver *solver, resampler *r, const bopt_qp *qp,
                               bopt_result result) {
   result.memory = qp->memory;
-  watch_discount(&r->watch, qp->count);
-  return solve_batch(solver, qp, &result, r->plan.scenarios, &r->watch);
+  monitor_discount(&r->monitor, qp->count);
+  return solve_batch(solver, qp, &result, r->plan.scenarios, &r->monitor);
 }
 
 static bopt_error solve_point(bopt_solver *solver, resampler *r, int point) {
@@ -173,22 +173,19 @@ static bopt_error run_somewhere(bopt_solver *solver, resampler *r) {
   job sample = {.qp = limits_of(&r->q, true)};
   sample.qp.H = bopt_each(r->q.market.covariance, (int64_t)sample.qp.n * sample.qp.n);
   route route;
-  const bopt_error unplanned = make_plan(
-      solver, &sample, (int64_t)fmin((double)r->plan.scenarios * r->plan.points, 0x1p60), &route);
+  const bopt_error unplanned =
+      make_plan(solver, options_request(solver), &sample,
+                (int64_t)fmin((double)r->plan.scenarios * r->plan.points, 0x1p60), &route);
   r->gpu = !unplanned && route.gpus ? __builtin_ctz(route.gpus) : -1;
   const bopt_error error =
-      run_pieces(solver, &r->work, &r->watch, unplanned ? unplanned : prepare_block(solver, r));
+      run_pieces(solver, &r->work, &r->monitor, unplanned ? unplanned : prepare_block(solver, r));
   /* One rank cannot start again on its own. */
   if (!error || error == BOPT_ERROR_CHECKPOINT || r->gpu < 0 || !route.optional ||
-      solver->team.size > 1)
+      solver->ranks.size > 1)
     return error;
   distrust_gpus(solver, route.gpus, error);
   r->gpu = -1;
-  return run_pieces(solver, &r->work, &r->watch, prepare_block(solver, r));
-}
-
-static void put(double *array, int64_t index, double value) {
-  if (array) array[index] = value;
+  return run_pieces(solver, &r->work, &r->monitor, prepare_block(solver, r));
 }
 
 /* status is that of the points if no scenario was averaged. */
@@ -203,16 +200,16 @@ static void report(const resampler *r, int64_t averaged, bopt_status status,
           averaged ? (double *)r->work.state.totals + 2 * (point * (n + EXTRA_COLUMNS) + j) : NULL;
       const double spread = averaged > 1 ? sqrt(moments[1] / (double)(averaged - 1)) : NAN;
       if (j >= n) {
-        put(j == n ? spreads->expected_return : spreads->risk, point, spread);
+        put_if_wanted(j == n ? spreads->expected_return : spreads->risk, point, spread);
         continue;
       }
       weights[j] = averaged ? moments[0] : NAN;
-      put(average->weights, point * n + j, weights[j]);
-      put(spreads->weights, point * n + j, spread);
+      put_if_wanted(average->weights, point * n + j, weights[j]);
+      put_if_wanted(spreads->weights, point * n + j, spread);
     }
     if (average->status) average->status[point] = averaged ? BOPT_OPTIMAL : status;
-    put(average->expected_return, point, return_of(market, weights));
-    put(average->variance, point, variance_of(market, weights));
+    put_if_wanted(average->expected_return, point, return_of(market, weights));
+    put_if_wanted(average->variance, point, variance_of(market, weights));
   }
 }
 
@@ -220,10 +217,10 @@ static void report(const resampler *r, int64_t averaged, bopt_status status,
 static bopt_error inspect_market(bopt_solver *solver, resampler *r, bopt_status *status) {
   bopt_qp qp = limits_of(&r->q, false);
   qp.H = bopt_shared(r->q.market.covariance);
-  TRY(solve_aside(solver, &qp, &BOPT_RESULT(.status = status), &r->watch));
+  TRY(solve_aside(solver, &qp, &BOPT_RESULT(.status = status), &r->monitor));
   double ends[2] = {0, 0};
   for (int end = 0; end < 2 && *status == BOPT_OPTIMAL; end++) {
-    TRY(extreme_return(solver, &r->q, end ? 1 : -1, &r->watch, status, ends + end));
+    TRY(extreme_return(solver, &r->q, end ? 1 : -1, &r->monitor, status, ends + end));
     if (*status == BOPT_UNBOUNDED) *status = BOPT_OPTIMAL;
   }
   r->block.job.ends_at_vertex = isfinite(ends[0]) && isfinite(ends[1]);
@@ -252,13 +249,13 @@ bopt_error bopt_resample(bopt_solver *solver, const bopt_market *market,
   bopt_portfolios out;
   bopt_spreads spread, unwanted = BOPT_SPREADS(.failed = 0);
   if (!spreads) spreads = &unwanted;
-  TRY(team_agree(solver, import_inputs(solver, market, resampling, &r)));
-  TRY(team_agree(solver, IMPORT(solver, bopt_portfolios, variance, average, &out)));
-  TRY(team_agree(solver, IMPORT(solver, bopt_spreads, failure, spreads, &spread)));
-  begin_watch(solver, r.plan.scenarios, &r.watch);
-  TRY(team_agree(solver, inspect_market(solver, &r, &spread.failure)));
+  TRY(agree_on_error(solver, import_inputs(solver, market, resampling, &r)));
+  TRY(agree_on_error(solver, IMPORT(solver, bopt_portfolios, variance, average, &out)));
+  TRY(agree_on_error(solver, IMPORT(solver, bopt_spreads, failure, spreads, &spread)));
+  begin_monitor(solver, r.plan.scenarios, &r.monitor);
+  TRY(agree_on_error(solver, inspect_market(solver, &r, &spread.failure)));
   /* A time limit may have run out on some ranks only. */
-  TRY(team_share(solver, &spread.failure, sizeof spread.failure, 0));
+  TRY(share_from_rank(solver, &spread.failure, sizeof spread.failure, 0));
   int64_t averaged = 0;
   if (spread.failure == BOPT_OPTIMAL) {
     TRY(run_somewhere(solver, &r));
@@ -271,6 +268,6 @@ bopt_error bopt_resample(bopt_solver *solver, const bopt_market *market,
   spread.failed = r.plan.scenarios - averaged;
   report(&r, averaged, spread.failure, &out, &spread);
   export_struct(&spread, sizeof spread, spreads);
-  watch_end(&r.watch);
+  monitor_end(&r.monitor);
   return BOPT_OK;
 }

@@ -41,7 +41,7 @@ static void add_limits(cone *c, const market_qp *q) {
   }
 }
 
-bopt_error solve_sharpe(bopt_solver *solver, const market_qp *q, double rate, watch *watch,
+bopt_error solve_sharpe(bopt_solver *solver, const market_qp *q, double rate, monitor *monitor,
                         bopt_status *status, double *weights) {
   const bopt_market *market = &q->market;
   const int64_t assets = market->assets, n = assets + 1;
@@ -71,7 +71,7 @@ bopt_error solve_sharpe(bopt_solver *solver, const market_qp *q, double rate, wa
       BOPT_QP(.count = 1, .n = c.n, .m = c.m, .H = bopt_shared(h), .A = bopt_shared(c.A),
               .row_lower = bopt_shared(c.row_lower), .row_upper = bopt_shared(c.row_upper),
               .lower = bopt_shared(lower), .upper = bopt_shared(upper));
-  TRY(solve_batch(solver, &qp, &BOPT_RESULT(.status = status, .x = y), 1, watch));
+  TRY(solve_batch(solver, &qp, &BOPT_RESULT(.status = status, .x = y), 1, monitor));
   double gross = 0;
   for (int j = 0; j < assets; j++) {
     gross += fabs(y[j]);

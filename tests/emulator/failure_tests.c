@@ -34,9 +34,9 @@ static bopt_error automatic(bopt_solver *solver, const bopt_result *out) {
   TRY(bopt_set_device(solver, BOPT_DEVICE_AUTO));
   TRY(bopt_generate(solver, &family, &qp, NULL));
   solver->checked_gpus = 3;
-  watch watch;
-  begin_watch(solver, COUNT, &watch);
-  return solve_batch(solver, &qp, out, 1000000000, &watch);
+  monitor monitor;
+  begin_monitor(solver, COUNT, &monitor);
+  return solve_batch(solver, &qp, out, 1000000000, &monitor);
 }
 
 static void fail_each_call(scenario *run, bopt_executor executor, bool may_fail) {

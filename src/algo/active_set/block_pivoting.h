@@ -1,13 +1,19 @@
-/* Block pivoting: solve on a working set, then change every wrong guess at once.
+/* Block principal pivoting (Judice and Pires), also known as the primal-dual active-set method.
+ * For a working set W of constraints C that are held at their limits b, it repeats:
+ *
+ *   1. Solve   H x + g = C[W]'y[W],   C[W] x = b[W].
+ *   2. Add to W every constraint that x violates, and drop every one whose multiplier has the wrong
+ *      sign. If there is none, stop.
  *
  * From nothing it is the first attempt for many QPs, from the caller's point a warm start, and from
  * an interior point the polish. Each solve is a regularized Newton step, so further steps refine,
- * and on a degenerate face the point stays near where it began. The method may cycle or meet a
- * singular system; it only offers candidates. */
+ * and where the solution on W is not unique the point stays near where it began. The method may
+ * cycle or meet a singular system; it only offers candidates. */
 #pragma once
 
-#include "algo/problem/candidate.h"
-#include "algo/ipm/iterate.h"
+#include "algo/check/answer.h"
+#include "algo/check/trace.h"
+#include "algo/linalg/refine.h"
 
 enum { MAX_PIVOT_STEPS = 24 };
 /* The relative error of the first step on a new working set. */
@@ -24,9 +30,9 @@ FN mask begin_pivoting(task *t, mask which, int changes) {
 }
 
 /* Completes z, and returns the sizes that errors are relative to. */
-FN residuals complete_face(const task *t, point p) {
-  const reals g = at(t, GRADIENT), working = at(t, WORKING_SET), unit = at(t, UNIT);
-  const reals per_unit = at(t, PER_UNIT);
+BULK residuals complete_candidate(const task *t, point p) {
+  const reals g = problem_of(t).g, working = candidate_of(t).working, unit = units_of(t).unit;
+  const reals per_unit = units_of(t).per_unit;
   real x = t->sizes.x_floor, gradient = gradient_size(t);
   EACH(j, variables(t)) {
     p.multiplier[j] = only(working[j] != 0, p.hx[j] + g[j] - p.aty[j]);
@@ -38,25 +44,26 @@ FN residuals complete_face(const task *t, point p) {
   return size;
 }
 
-/* Sets up the next step for constraint k. Returns its residual, in UNIT. */
-FN real aim_at_face(const task *t, point p, int k, real sign) {
+/* Sets up the next step for constraint k. Returns its residual, in units. */
+FN real aim_at_working_set(const task *t, point p, int k, real sign) {
   const mask active = sign != 0;
   const real miss = only(active, working_limit(t, k, sign) - p.value[k]);
   set_weight(t, k, active, splat(0));
-  const real diagonal = at(t, DIAGONAL)[k], per_unit = at(t, PER_UNIT)[k];
-  const real slope = k < variables(t) ? p.aty[k] - p.hx[k] - at(t, GRADIENT)[k] : -p.multiplier[k];
-  at(t, RIGHT_SIDE)[k] = k < variables(t) ? pick(active, diagonal * miss, slope)
-                                          : pick(active, miss, diagonal * slope);
-  return pick(active, miss * per_unit, slope * at(t, UNIT)[k]);
+  const real diagonal = kkt_of(t).diagonal[k], per_unit = units_of(t).per_unit[k];
+  const real slope = k < variables(t) ? p.aty[k] - p.hx[k] - problem_of(t).g[k] : -p.multiplier[k];
+  kkt_of(t).right[k] = k < variables(t) ? pick(active, diagonal * miss, slope)
+                                        : pick(active, miss, diagonal * slope);
+  return pick(active, miss * per_unit, slope * units_of(t).unit[k]);
 }
 
 /* Corrects the working set, except before the first step. Returns which problems take a step. */
-FN mask pivot_judge(task *t, int steps) {
+BULK mask pivot_judge(task *t, int steps) {
   pivot_state *pivot = &t->pivot;
   const int count = constraints(t);
-  const point p = face_point(t);
-  const reals working = at(t, WORKING_SET), limit = at(t, LIMIT), unit = at(t, UNIT);
-  const residuals size = complete_face(t, p);
+  const point p = candidate_point(t);
+  const reals working = candidate_of(t).working, limit = problem_of(t).limit,
+              unit = units_of(t).unit;
+  const residuals size = complete_candidate(t, p);
   const real noise = pick(pivot->changed, splat(UNREFINED), splat(REFINED));
   const mask may_change = steps > 0 ? pivot->running : nobody();
   real primal = splat(0), dual = splat(0);
@@ -70,7 +77,7 @@ FN mask pivot_judge(task *t, int steps) {
     const real right = pick(sign == 0, crossed, pick(pulls, splat(0), sign));
     wrong |= right != sign;
     working[k] = pick(may_change, right, sign);
-    const real residual = magnitude(aim_at_face(t, p, k, working[k]));
+    const real residual = magnitude(aim_at_working_set(t, p, k, working[k]));
     primal = larger(primal, only(working[k] != 0, residual));
     dual = larger(dual, pick(working[k] != 0, splat(0), residual));
   }
@@ -96,9 +103,9 @@ FN mask pivot_judge(task *t, int steps) {
 
 FN mask pivot_needs_factor(const task *t) { return t->pivot.changed; }
 
-FN void pivot_update(task *t) {
-  const reals value = at(t, FACE_VALUE), multiplier = at(t, FACE_MULTIPLIER);
-  const reals working = at(t, WORKING_SET), solution = at(t, SOLUTION);
+BULK void pivot_update(task *t) {
+  const reals value = candidate_of(t).value, multiplier = candidate_of(t).multiplier;
+  const reals working = candidate_of(t).working, solution = kkt_of(t).solution;
   const mask running = t->pivot.running;
   EACH(k, constraints(t)) {
     const mask active = working[k] != 0;
@@ -114,17 +121,17 @@ FN void pivot_update(task *t) {
 }
 
 FN void pivot_offer(task *t) {
-  if (anyone(t->pivot.settled)) t->pivot.running = offer_face(t, t->pivot.settled);
+  if (anyone(t->pivot.settled)) t->pivot.running = offer_candidate(t, t->pivot.settled);
 }
 
 /* A polish shows only once it is taken, in place of the last interior point. */
 FN void pivot_trace(const task *t, bool finished) {
-  point p = face_point(t);
+  point p = candidate_point(t);
   if (finished && anyone(t->pivot.settled)) {
-    p.value = at(t, SCRATCH_C);
+    p.value = scratch_of(t).c;
     trace_point(t, t->pivot.running, BOPT_PHASE_OPTIMUM, p, splat(1));
   } else if (!finished && t->attempt == PIVOTING) {
-    complete_face(t, p);
+    complete_candidate(t, p);
     trace_point(t, t->pivot.running, BOPT_PHASE_OPTIMUM, p,
                 only(t->answer.iterations > 0, splat(1)));
   }
@@ -132,7 +139,7 @@ FN void pivot_trace(const task *t, bool finished) {
 
 /* Driver: for the problems that begin_pivoting set running. */
 FN void pivot_solve(task *t, bool traced) {
-  const point p = face_point(t);
+  const point p = candidate_point(t);
   for (int steps = 0; steps < MAX_PIVOT_STEPS; steps++) {
     multiply_point(t, p.value, p.multiplier + variables(t), p.hx, p.aty);
     if (traced) STEP(pivot_trace, t, false);

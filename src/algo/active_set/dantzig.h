@@ -1,103 +1,191 @@
-/* The primal form for sweeps.h, for QPs with few rows and with most variables at a bound, such as
- * portfolios. It starts with all held, and frees one at a time.
+/* Dantzig's principal pivoting method, for QPs with few rows and with most variables at a bound,
+ * such as portfolios. H may be singular.
  *
- * Each row gets a variable s within its limits, and the objective gains stiffness (a'x - s)^2 / 2.
- * That leaves only bounds, and K is H plus one vector for each row. Reading the answer off takes
- * steps of the method of multipliers, which remove the slack of those springs. */
+ * Each row a'x gets a variable s within its limits, and a penalty that ties the two:
+ *
+ *   minimize x'Hx/2 + g'x + sum of rho (a'x - s)^2 / 2   subject to   lower <= u = (x, s) <= upper
+ *
+ * That leaves only bounds. Their multipliers are the gradient w = w0 + K u, where K is H plus
+ * rho (a, -1)(a, -1)' for each row. It starts with every variable held, and repeats:
+ *
+ *   1. Choose the held variable p whose multiplier is most wrong in sign. If there is none, stop.
+ *   2. Find how u and w change with u[p], while w stays 0 for the free variables.
+ *   3. Move u[p] until w[p] = 0, or until a free variable or p itself meets a bound.
+ *   4. In the first case free p. Otherwise hold what met the bound, and go on with p if it was not
+ * p.
+ *
+ * In the terms of tableau.h, a free variable is pivoted. Steps of the method of multipliers then
+ * take the error of the penalties away. */
 #pragma once
 
+#include "algo/check/answer.h"
 #include "tableau.h"
 
-/* Of a row's spring, over the curvature along the row. */
-#define ROW_STIFFNESS 1e6
+/* rho, over the curvature of H along the row. */
+#define ROW_PENALTY 1e6
 
-/* w at the face point, with y less each spring's pull in place of y. */
-FN void primal_multipliers(const task *t, const tableau *b, reals w) {
+/* The base is H itself, and the first m vectors add the penalties to it. */
+FN tableau take_dantzig(arena *room, const layout *shape, reals hessian) {
+  return take_tableau(room, shape, row_major(hessian, shape->n, shape->n, shape->pitch));
+}
+
+/* w at the candidate. For a row, y - rho (a'x - s) takes the place of y. */
+FN void find_gradient(const task *t, const tableau *b, reals w) {
   const int n = variables(t);
-  const point p = face_point(t);
+  const point p = candidate_point(t);
   rows_times(t, PLAIN, p.value, w + n);
   EACH(i, t->job->layout.m)
     w[n + i] = p.multiplier[n + i] + b->reciprocal[i] * (w[n + i] - p.value[n + i]);
   team_sync();
   hessian_times(t, PLAIN, p.value, p.hx);
   columns_times(t, PLAIN, w + n, p.aty);
-  EACH(j, n) w[j] = p.hx[j] + at(t, GRADIENT)[j] - p.aty[j];
+  EACH(j, n) w[j] = p.hx[j] + problem_of(t).g[j] - p.aty[j];
   team_sync();
 }
 
-FN void add_springs(const task *t, tableau *b) {
+/* A vector (a, -1) with the reciprocal -rho changes the tableau as its row's penalty does. */
+FN void add_penalties(const task *t, tableau *b) {
   const int n = variables(t);
-  const reals curvature = at(t, CURVATURE);
-  EACH(k, b->count) b->size[k] = k < n ? larger(curvature[k], splat(1e-200)) : splat(0);
-  for (; b->made < t->job->layout.m; b->made++) {
-    const reals row = at(t, ROWS) + b->made * t->job->layout.pitch,
-                vector = sweep_vector(b, b->made);
+  const reals curvature = problem_of(t).curvature;
+  EACH(k, b->order) b->diagonal[k] = k < n ? larger(curvature[k], splat(1e-200)) : splat(0);
+  for (; b->pivots < t->job->layout.m; b->pivots++) {
+    const reals row = problem_of(t).rows + b->pivots * t->job->layout.pitch;
+    const reals vector = pivot_vector(b, b->pivots);
     real squares = splat(0), curved = splat(0);
-    EACH(k, b->count) {
-      vector[k] = k < n ? row[k] : splat(k == n + b->made ? -1 : 0);
+    EACH(k, b->order) {
+      vector[k] = k < n ? row[k] : splat(k == n + b->pivots ? -1 : 0);
       if (k < n) squares += row[k] * row[k], curved += row[k] * row[k] * curvature[k];
     }
     squares = team_sum(squares);
     curved = team_sum(curved);
-    const real stiffness = pick(curved > 0, ROW_STIFFNESS * curved / (squares * squares), splat(1));
-    EACH(k, b->count) b->size[k] += stiffness * vector[k] * vector[k];
-    if (TEAM_RANK == 0) b->reciprocal[b->made] = -stiffness;
+    const real rho = pick(curved > 0, ROW_PENALTY * curved / (squares * squares), splat(1));
+    EACH(k, b->order) b->diagonal[k] += rho * vector[k] * vector[k];
+    if (TEAM_RANK == 0) b->reciprocal[b->pivots] = -rho;
   }
   team_sync();
 }
 
-/* Each starts as near to 0 as its limits allow. Between them, its multiplier must be 0. */
-FN void begin_primal_sweeps(const task *t, tableau *b) {
-  const point p = face_point(t);
-  add_springs(t, b);
-  EACH(k, b->count) {
-    const real lower = at(t, LIMIT)[k], upper = -at(t, LIMIT)[b->count + k],
+/* Each variable is held as near to 0 as its bounds allow. Between them, its multiplier must be 0.
+ */
+FN void start_with_all_held(const task *t, tableau *b) {
+  const point p = candidate_point(t);
+  const reals limit = problem_of(t).limit;
+  add_penalties(t, b);
+  EACH(k, b->order) {
+    const real lower = limit[k], upper = -limit[b->order + k],
                start = clamp(splat(0), lower, upper);
-    const real sign = b->sign[k] = pick(start == lower, splat(1), only(start == upper, splat(-1)));
+    const real side = b->side[k] = pick(start == lower, splat(1), only(start == upper, splat(-1)));
     p.value[k] = b->independent[k] = start;
-    p.multiplier[k] = splat(0);
-    b->low[k] = least_multiplier(sign, lower == upper);
-    b->high[k] = most_multiplier(sign, lower == upper);
-    b->weight[k] = splat(1);
-    b->edge[k] = b->size[k];
+    p.multiplier[k] = b->pivoted[k] = splat(0);
+    b->low[k] = least_multiplier(side, lower == upper);
+    b->high[k] = most_multiplier(side, lower == upper);
+    b->priority[k] = splat(1);
+    b->edge[k] = b->diagonal[k];
   }
   team_sync();
-  primal_multipliers(t, b, b->dependent);
+  find_gradient(t, b, b->dependent);
 }
 
-FN void copy_primal_point(const task *t, const tableau *b) {
-  const point p = face_point(t);
-  EACH(k, b->count) {
-    const mask swept = b->size[k] < 0;
-    p.value[k] = pick(swept, b->dependent[k] / b->size[k], b->independent[k]) + 0.0;
-    p.multiplier[k] = only(opposite(swept), clamp(b->dependent[k], b->low[k], b->high[k])) + 0.0;
-    at(t, WORKING_SET)[k] = b->sign[k];
+/* Step 3: shortens a step that would take u[p] past its other bound. It is then neither full nor
+ * blocked. */
+FN tableau_step stop_at_own_bound(const task *t, const tableau *b, tableau_step s) {
+  const place side = place_of(s.index + only(s.direction > 0, splat(constraints(t))));
+  const real room = -entry_at(problem_of(t).limit, side) -
+                    s.direction * entry_at(b->independent, place_of(s.index));
+  const mask flips = room < s.length;
+  s.full = without(s.full, flips);
+  s.blocked = without(s.blocked, flips);
+  s.length = smaller(room, s.length);
+  return s;
+}
+
+/* Step 4. */
+FN void free_or_hold(const task *t, const tableau *b, mask which, tableau_step s, reals column) {
+  const real k = pick(s.blocked, s.blocker, s.index);
+  const place own = place_of(k);
+  const real lower = entry_at(problem_of(t).limit, own);
+  const real upper = -entry_at(problem_of(t).limit + constraints(t), own);
+  const mask held = opposite(s.full);
+  /* A free variable falls where its dependent rises. */
+  const mask falls = s.direction * pick(s.blocked, entry_at(column, own), splat(-1)) > 0;
+  tableau_entry e;
+  e.pivoted = s.full;
+  e.side = only(held, pick(falls, splat(1), splat(-1)));
+  e.dependent =
+      pick(s.full | s.blocked, entry_at(b->independent, own), entry_at(b->dependent, own));
+  e.low = pick(held, least_multiplier(e.side, lower == upper), lower);
+  e.high = pick(held, most_multiplier(e.side, lower == upper), upper);
+  e.independent = only(held, pick(falls, lower, upper));
+  set_tableau_entry(b, which, k, e);
+}
+
+/* Returns the problems in which no multiplier is left wrong. */
+FN mask find_free_set(task *t, tableau *b, mask which) {
+  tableau_progress progress = begin_progress(b, which);
+  tableau_step s = no_step();
+  while (goes_on(t, b, progress)) {
+    const real p = index_in(progress.violation);
+    const reals column = next_column(b, true, progress.running, s, p);
+    s = stop_at_own_bound(t, b, ratio_test(b, p, column));
+    progress.running &= s.length < INFINITE;
+    move_along_column(b, progress.running, s, column);
+    free_or_hold(t, b, progress.running, s, column);
+    choose_next_index(t, b, s, &progress);
+  }
+  return which & has_converged(progress);
+}
+
+/* Adding 0.0 turns -0 into 0. */
+FN void read_candidate(const task *t, const tableau *b) {
+  const candidate_arrays c = candidate_of(t);
+  EACH(k, b->order) {
+    const mask held = opposite(is_pivoted(b, k));
+    c.value[k] = pick(held, b->independent[k], unscaled(b, k, b->dependent[k])) + 0.0;
+    c.multiplier[k] = only(held, clamp(b->dependent[k], b->low[k], b->high[k])) + 0.0;
+    c.working[k] = b->side[k];
   }
   team_sync();
 }
 
-/* The first such step needs no residual: it adds y to each spring's pull. */
-FN void tighten_springs(const task *t, const tableau *b) {
+/* The first step of the method of multipliers needs no residual: the objective gains -y'(Ax - s),
+ * with the y that the penalties gave. */
+FN void take_first_multiplier_step(const task *t, const tableau *b) {
   const int n = variables(t), m = t->job->layout.m;
-  const reals change = at(t, SCRATCH_C), pull = at(t, SCRATCH_A);
-  EACH(i, m) pull[i] = -(change[n + i] = only(b->size[n + i] > 0, b->dependent[n + i]));
+  const reals change = scratch_of(t).c, minus_y = scratch_of(t).a;
+  EACH(i, m) {
+    change[n + i] = only(opposite(is_pivoted(b, n + i)), b->dependent[n + i]);
+    minus_y[i] = -change[n + i];
+  }
   team_sync();
-  columns_times(t, PLAIN, pull, change);
-  replay_sweeps(b, m, change);
-  EACH(k, b->count) b->dependent[k] += change[k];
+  columns_times(t, PLAIN, minus_y, change);
+  apply_pivots(b, m, change);
+  EACH(k, b->order) b->dependent[k] += change[k];
   team_sync();
 }
 
-/* Fills the face point, after one more step. */
-FN void read_primal_sweeps(const task *t, const tableau *b, mask which, int round) {
-  const reals change = at(t, SCRATCH_C);
-  if (round == 0 && t->job->layout.m > 0) tighten_springs(t, b);
-  copy_primal_point(t, b);
-  primal_multipliers(t, b, change);
-  replay_sweeps(b, t->job->layout.m, change);
-  EACH(k, b->count)
+/* A further one, from the gradient at the candidate. It also refines. */
+FN void take_multiplier_step(const task *t, const tableau *b, mask which) {
+  const reals change = scratch_of(t).c;
+  read_candidate(t, b);
+  find_gradient(t, b, change);
+  apply_pivots(b, t->job->layout.m, change);
+  EACH(k, b->order)
     b->dependent[k] =
-        pick(which, only(b->size[k] < 0, b->dependent[k]) + change[k], b->dependent[k]);
+        pick(which, only(is_pivoted(b, k), b->dependent[k]) + change[k], b->dependent[k]);
   team_sync();
-  copy_primal_point(t, b);
+  read_candidate(t, b);
+}
+
+/* Returns the problems whose candidate has not passed the optimality check, but may with units. */
+BULK mask solve_by_dantzig(task *t) {
+  arena room = arena_of(t, TABLEAU_PART);
+  tableau b = take_dantzig(&room, &t->job->layout, problem_of(t).hessian);
+  start_with_all_held(t, &b);
+  mask which = find_free_set(t, &b, undecided(t));
+  if (anyone(which) && t->job->layout.m > 0) take_first_multiplier_step(t, &b);
+  for (int round = 0; round < 2 && anyone(which); round++) {
+    take_multiplier_step(t, &b, which);
+    which = without(which, offer_without_units(t, which, candidate_point(t)));
+  }
+  return which;
 }

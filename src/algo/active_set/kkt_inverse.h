@@ -12,36 +12,40 @@ typedef struct {
   double *inverse; /* size x size, of the matrix in units */
   double *column, *solved;
   int32_t *member; /* constraints: a variable's number, or n + a row's */
-} face_inverse;
+} kkt_inverse;
 
-FN face_inverse open_face_inverse(const task *t, double *cells) {
-  const int pitch = constraints(t);
-  double *lists = cells + pitch * pitch;
-  return (face_inverse){0, pitch, cells, lists, lists + pitch, (int32_t *)(lists + 2 * pitch)};
+FN kkt_inverse take_kkt_inverse(arena *room, const layout *shape) {
+  const int pitch = shape->n + shape->m;
+  kkt_inverse f = {.pitch = pitch};
+  f.inverse = take_matrix(room, pitch, pitch);
+  f.column = take_vector(room, pitch);
+  f.solved = take_vector(room, pitch);
+  f.member = (int32_t *)take_vector(room, pitch);
+  return f;
 }
 
-FN double *inverse_row(const face_inverse *f, int i) { return f->inverse + i * f->pitch; }
+FN double *inverse_row(const kkt_inverse *f, int i) { return f->inverse + i * f->pitch; }
 
 FN void add_multiple(int count, double factor, const double *restrict from, double *restrict to) {
   for (int k = 0; k < count && factor != 0; k++) to[k] += factor * from[k];
 }
 
-FN double face_unit(const task *t, int k) {
+FN double kkt_unit(const task *t, int k) {
   const double root = t->sizes.curvature > 0 ? sqrt(t->sizes.curvature) : 1;
-  return k < variables(t) ? at(t, UNIT)[k] / root : at(t, PER_UNIT)[k] * root;
+  return k < variables(t) ? units_of(t).unit[k] / root : units_of(t).per_unit[k] * root;
 }
 
 /* Between constraint k and the members. */
-FN void find_face_column(const task *t, const face_inverse *f, int k, double *column) {
+FN void find_kkt_column(const task *t, const kkt_inverse *f, int k, double *column) {
   const int n = variables(t), pitch = t->job->layout.pitch;
   const bool general = t->job->layout.hessian == HESSIAN_GENERAL;
   for (int i = 0; i < f->size; i++) {
     const int other = f->member[i], low = other < k ? other : k, high = other + k - low;
     const double entry = low >= n    ? 0
-                         : high >= n ? at(t, ROWS)[(high - n) * pitch + low]
-                         : general   ? at(t, HESSIAN)[k * pitch + other]
-                                     : (k == other) * at(t, CURVATURE)[k];
-    column[i] = entry * face_unit(t, k) * face_unit(t, other);
+                         : high >= n ? problem_of(t).rows[(high - n) * pitch + low]
+                         : general   ? problem_of(t).hessian[k * pitch + other]
+                                     : (k == other) * problem_of(t).curvature[k];
+    column[i] = entry * kkt_unit(t, k) * kkt_unit(t, other);
   }
 }
 
@@ -53,14 +57,14 @@ FN void swap_lines(int count, double *a, double *b, int step) {
   }
 }
 
-/* For WORKING_SET, by Gauss-Jordan elimination with row exchanges. Fails if it is singular. */
-FN bool invert_face(const task *t, face_inverse *f) {
+/* For the working set, by Gauss-Jordan elimination with row exchanges. Fails if it is singular. */
+FN bool invert_kkt_matrix(const task *t, kkt_inverse *f) {
   f->size = 0;
   for (int k = 0; k < constraints(t); k++) {
-    if ((at(t, WORKING_SET)[k] == 0) == (k < variables(t))) f->member[f->size++] = k;
+    if ((candidate_of(t).working[k] == 0) == (k < variables(t))) f->member[f->size++] = k;
   }
   const int size = f->size;
-  for (int i = 0; i < size; i++) find_face_column(t, f, f->member[i], inverse_row(f, i));
+  for (int i = 0; i < size; i++) find_kkt_column(t, f, f->member[i], inverse_row(f, i));
   for (int p = 0; p < size; p++) {
     int best = p;
     for (int i = p; i < size; i++)
@@ -84,15 +88,15 @@ FN bool invert_face(const task *t, face_inverse *f) {
   return true;
 }
 
-FN void apply_inverse(const face_inverse *f, int size) {
+FN void apply_inverse(const kkt_inverse *f, int size) {
   for (int i = 0; i < size; i++) f->solved[i] = dot(size, inverse_row(f, i), f->column);
 }
 
 /* Frees a variable or holds a row, unless the first has no curvature or the second is dependent. */
-FN bool join_face(const task *t, face_inverse *f, int k) {
+FN bool border_inverse(const task *t, kkt_inverse *f, int k) {
   const int last = f->size++;
   f->member[last] = k;
-  find_face_column(t, f, k, f->column);
+  find_kkt_column(t, f, k, f->column);
   apply_inverse(f, last);
   const double pivot = f->column[last] - dot(last, f->column, f->solved);
   const double terms = 1 + dot(last, f->solved, f->solved);
@@ -105,7 +109,7 @@ FN bool join_face(const task *t, face_inverse *f, int k) {
 }
 
 /* Holds a variable or releases a row, unless that leaves the matrix singular. */
-FN bool leave_face(const task *t, face_inverse *f, int k) {
+FN bool shrink_inverse(const task *t, kkt_inverse *f, int k) {
   const int last = --f->size;
   int slot = 0;
   while (f->member[slot] != k) slot++;
@@ -119,11 +123,12 @@ FN bool leave_face(const task *t, face_inverse *f, int k) {
   return true;
 }
 
-/* The solution on the face for any gradient and limits, with one refinement. Uses SLOPE. */
-FN void solve_by_inverse(const task *t, const face_inverse *f, const double *g, const double *limit,
+/* The solution on the working set for any gradient and limits, with one refinement. Uses scratch a
+ * and b. */
+FN void solve_by_inverse(const task *t, const kkt_inverse *f, const double *g, const double *limit,
                          reals value, reals multiplier) {
   const int n = variables(t), count = constraints(t);
-  const reals working = at(t, WORKING_SET), hx = at(t, SLOPE), aty = at(t, SCRATCH_A);
+  const reals working = candidate_of(t).working, hx = scratch_of(t).b, aty = scratch_of(t).a;
   for (int k = 0; k < count; k++) {
     value[k] = working[k] > 0 ? limit[k] : working[k] < 0 ? -limit[count + k] : 0;
     multiplier[k] = 0;
@@ -135,12 +140,12 @@ FN void solve_by_inverse(const task *t, const face_inverse *f, const double *g, 
       const int k = f->member[i];
       const double rest = k < n ? aty[k] - hx[k] - g[k]
                                 : (working[k] > 0 ? limit[k] : -limit[count + k]) - value[k];
-      f->column[i] = rest * face_unit(t, k);
+      f->column[i] = rest * kkt_unit(t, k);
     }
     apply_inverse(f, f->size);
     for (int i = 0; i < f->size; i++) {
       const int k = f->member[i];
-      const double step = f->solved[i] * face_unit(t, k);
+      const double step = f->solved[i] * kkt_unit(t, k);
       if (k < n) {
         value[k] += step;
       } else {

@@ -1,11 +1,11 @@
 /* The factors of the active-set method, and their updates by plane rotations.
  *
- * The rows of ORTHOGONAL are a basis, in three runs:
+ * The rows of active_set.basis are a basis, in three runs:
  *
- *   before reduced   Z. The top of TRIANGLES is R, with R'R = Z'HZ.
+ *   before reduced   Z. The top of active_set.triangles is R, with R'R = Z'HZ.
  *   before free      parked: no member of the working set limits them, but the point stays put.
- *   before size      one for each member. Row s of TRIANGLES holds the components of the normal of
- *                    MEMBERS[s], which has none before s.
+ *   before size      one for each member. Row s of active_set.triangles holds the components of the
+ * normal of active_set.members[s], which has none before s.
  *
  * Only the last diagonal entry of R may be zero, which is what admits a semidefinite H. */
 #pragma once
@@ -15,6 +15,37 @@
 /* A normal with less than this share outside the working set's span depends on it. */
 #define DEPENDENT 1e-11
 
+/* Of the primal active-set method. Its vectors have one more entry for an elastic variable. */
+typedef struct {
+  reals basis;      /* (n + 1) x (n + 1), orthogonal */
+  reals triangles;  /* (n + 1) x (n + 1) */
+  reals members;    /* the constraint in each slot */
+  reals slope;      /* the gradient, in units */
+  reals components; /* those of the slope in the basis */
+  reals solution;   /* x on a working set, in units */
+  reals violated;   /* N: the side that a row violates, or 0 */
+  reals direction;  /* N: the step in x and Ax */
+} active_set_arrays;
+
+FN active_set_arrays take_active_set(arena *room, const layout *shape) {
+  const cell_count size = shape->n + 1, square = size * pitch_for(shape->n + 1);
+  active_set_arrays a;
+  a.basis = take_vector(room, square);
+  a.triangles = take_vector(room, square);
+  a.members = take_vector(room, size);
+  a.slope = take_vector(room, size);
+  a.components = take_vector(room, size);
+  a.solution = take_vector(room, size);
+  a.violated = take_vector(room, constraints_in(shape));
+  a.direction = take_vector(room, constraints_in(shape));
+  return a;
+}
+
+FN active_set_arrays active_set_of(const task *t) {
+  arena room = arena_of(t, METHOD_PART);
+  return take_active_set(&room, &t->job->layout);
+}
+
 typedef struct {
   int size; /* n, and one more for an elastic variable */
   int reduced, free;
@@ -23,16 +54,18 @@ typedef struct {
   real dependent; /* DEPENDENT, or REPEATED_ROW */
 } null_space;
 
-FN int square_pitch(const task *t) { return (variables(t) + 1) | 1; }
-FN reals basis_vector(const task *t, int i) { return at(t, ORTHOGONAL) + i * square_pitch(t); }
-FN reals triangle_row(const task *t, int i) { return at(t, TRIANGLES) + i * square_pitch(t); }
-FN int member(const task *t, int slot) { return (int)at(t, MEMBERS)[slot]; }
+FN int square_pitch(const task *t) { return pitch_for(variables(t) + 1); }
+FN reals basis_vector(const task *t, int i) { return active_set_of(t).basis + i * square_pitch(t); }
+FN reals triangle_row(const task *t, int i) {
+  return active_set_of(t).triangles + i * square_pitch(t);
+}
+FN int member(const task *t, int slot) { return (int)active_set_of(t).members[slot]; }
 
 FN matrix basis_run(const task *t, const null_space *s, int first, int end) {
   return row_major(basis_vector(t, first), end - first, s->size, square_pitch(t));
 }
 
-/* v = U^-1 v and v = U'^-1 v, for the part U of TRIANGLES and of v from first to end. */
+/* v = U^-1 v and v = U'^-1 v, for the part U of active_set.triangles and of v from first to end. */
 BULK void solve_triangle(const task *t, int first, int end, reals v) {
   for (int i = end - 1; i >= first; i--) {
     const reals row = triangle_row(t, i);
@@ -72,7 +105,7 @@ FN void rotate(rotation r, int count, reals a, reals b, int step) {
   team_sync();
 }
 
-/* Rotates basis vectors i and i + 1, and with them rows top to i + 1 of TRIANGLES. */
+/* Rotates basis vectors i and i + 1, and with them rows top to i + 1 of active_set.triangles. */
 FN void rotate_basis(const task *t, const null_space *s, rotation r, int i, int top) {
   rotate(r, s->size, basis_vector(t, i), basis_vector(t, i + 1), 1);
   rotate(r, i + 2 - top, triangle_row(t, top) + i, triangle_row(t, top) + (i + 1), square_pitch(t));
@@ -83,9 +116,9 @@ FN real least_curvature(const task *t) { return 1e-14 * t->sizes.curvature; }
 /* Adds a side of constraint k, unless it depends on the working set. */
 BULK bool add_member(const task *t, null_space *s, int k, real sign) {
   const int n = variables(t);
-  const reals normal = at(t, SCRATCH_A), w = at(t, SCRATCH_B), unit = at(t, UNIT);
-  const reals row = at(t, ROWS) + (k < n ? 0 : k - n) * t->job->layout.pitch;
-  const real scale = sign * at(t, PER_UNIT)[k];
+  const reals normal = scratch_of(t).a, w = scratch_of(t).b, unit = units_of(t).unit;
+  const reals row = problem_of(t).rows + (k < n ? 0 : k - n) * t->job->layout.pitch;
+  const real scale = sign * units_of(t).per_unit[k];
   team_sync();
   EACH(j, s->size) normal[j] = j == n ? k >= n : scale * unit[j] * (k < n ? j == k : row[j]);
   team_sync();
@@ -109,8 +142,8 @@ BULK bool add_member(const task *t, null_space *s, int k, real sign) {
   const int slot = --s->free;
   team_sync();
   EACH(i, s->size - slot) triangle_row(t, slot)[slot + i] = i == 0 ? carried : w[slot + i];
-  set_entry(at(t, MEMBERS), slot, k);
-  set_entry(at(t, WORKING_SET), k, sign);
+  set_entry(active_set_of(t).members, slot, k);
+  set_entry(candidate_of(t).working, k, sign);
   if (touches_z) {
     const int last = --s->reduced - 1;
     const real pivot = last < 0 ? 0 : triangle_row(t, last)[last];
@@ -121,10 +154,10 @@ BULK bool add_member(const task *t, null_space *s, int k, real sign) {
 
 /* The direction that the member in a slot held becomes the last parked one. */
 BULK void drop_member(const task *t, null_space *s, int slot) {
-  set_entry(at(t, WORKING_SET), member(t, slot), 0);
+  set_entry(candidate_of(t).working, member(t, slot), 0);
   for (int i = slot - 1; i >= s->free; i--) {
     EACH(j, s->size - i) triangle_row(t, i + 1)[i + j] = triangle_row(t, i)[i + j];
-    set_entry(at(t, MEMBERS), i + 1, member(t, i));
+    set_entry(active_set_of(t).members, i + 1, member(t, i));
   }
   for (int i = slot - 1; i >= s->free; i--) {
     const reals row = triangle_row(t, i + 1);
@@ -133,9 +166,9 @@ BULK void drop_member(const task *t, null_space *s, int slot) {
   s->free++;
 }
 
-/* out = H v, in UNIT, or zero if the objective lacks H. Uses SCRATCH_C. */
+/* out = H v, in units, or zero if the objective lacks H. Uses scratch c. */
 FN void curve(const task *t, const null_space *s, reals v, reals out) {
-  const reals unit = at(t, UNIT), x = at(t, SCRATCH_C);
+  const reals unit = units_of(t).unit, x = scratch_of(t).c;
   EACH(j, variables(t)) x[j] = v[j] * unit[j];
   team_sync();
   if (s->curved) hessian_times(t, PLAIN, x, out);
@@ -146,7 +179,7 @@ FN void curve(const task *t, const null_space *s, reals v, reals out) {
 /* Moves parked vector i to the end of Z, and gives R its column. */
 BULK void unpark(const task *t, null_space *s, int i) {
   const int last = s->reduced;
-  const reals q = basis_vector(t, last), hq = at(t, SCRATCH_A), column = at(t, SCRATCH_B);
+  const reals q = basis_vector(t, last), hq = scratch_of(t).a, column = scratch_of(t).b;
   const rotation swap = {0, 1, 0};
   if (i != last) rotate(swap, s->size, basis_vector(t, i), q, 1);
   curve(t, s, q, hq);
@@ -173,13 +206,13 @@ FN void unpark_curved(const task *t, null_space *s) {
   }
 }
 
-/* Factors WORKING_SET afresh, and removes from it what depends on the rest. */
+/* Factors the working set afresh, and removes from it what depends on the rest. */
 BULK void factor_working_set(const task *t, null_space *s) {
   const int n = variables(t);
-  const reals working = at(t, WORKING_SET);
+  const reals working = candidate_of(t).working;
   team_sync();
-  fill(at(t, ORTHOGONAL), (n + 1) * square_pitch(t), 0);
-  fill(at(t, TRIANGLES), (n + 1) * square_pitch(t), 0);
+  fill(active_set_of(t).basis, (n + 1) * square_pitch(t), 0);
+  fill(active_set_of(t).triangles, (n + 1) * square_pitch(t), 0);
   s->reduced = 0;
   s->flat = false;
   s->free = s->size;
@@ -189,7 +222,7 @@ BULK void factor_working_set(const task *t, null_space *s) {
     if (TEAM_RANK != 0) continue;
     basis_vector(t, slot)[j] = 1;
     triangle_row(t, slot)[slot] = sign;
-    at(t, MEMBERS)[slot] = j;
+    active_set_of(t).members[slot] = j;
   }
   team_sync();
   for (int k = n; k < constraints(t); k++) {
@@ -198,7 +231,7 @@ BULK void factor_working_set(const task *t, null_space *s) {
   unpark_curved(t, s);
 }
 
-/* The least change, in UNIT, that raises each member's side by its entry of v, which is lost. */
+/* The least change, in units, that raises each member's side by its entry of v, which is lost. */
 FN void move_members(const task *t, const null_space *s, reals v, reals change) {
   solve_triangle(t, s->free, s->size, v);
   multiply(PLAIN, transposed(basis_run(t, s, s->free, s->size)), v + s->free, change);
@@ -213,28 +246,28 @@ FN void newton_step(const task *t, const null_space *s, reals v, reals step) {
   multiply(PLAIN, transposed(basis_run(t, s, 0, s->reduced)), v, step);
 }
 
-/* Replaces the members' components of a gradient by their multipliers, in UNIT and positive where
+/* Replaces the members' components of a gradient by their multipliers, in units and positive where
  * they belong, and enters those in the caller's form in multiplier. */
 FN void member_multipliers(const task *t, const null_space *s, reals components, reals multiplier) {
   solve_transposed_triangle(t, s->free, s->size, components);
   EACH(i, s->size - s->free) {
     const int k = member(t, s->free + i);
-    multiplier[k] = at(t, WORKING_SET)[k] * components[s->free + i] * at(t, PER_UNIT)[k];
+    multiplier[k] = candidate_of(t).working[k] * components[s->free + i] * units_of(t).per_unit[k];
   }
   team_sync();
 }
 
 /* The solution on the working set, for any gradient and limits. It has no part along parked
- * vectors. Uses COMPONENTS, SLOPE and BOX_POINT. */
-BULK void solve_on_face(const task *t, const null_space *s, const double *g, const double *limit,
-                        reals value, reals multiplier) {
+ * vectors. Uses active_set.components, active_set.slope and active_set.solution. */
+BULK void solve_on_working_set(const task *t, const null_space *s, const double *g,
+                               const double *limit, reals value, reals multiplier) {
   const int n = variables(t), count = constraints(t);
-  const reals v = at(t, COMPONENTS), x = at(t, BOX_POINT), slope = at(t, SLOPE),
-              step = at(t, SCRATCH_B);
-  const reals working = at(t, WORKING_SET), unit = at(t, UNIT);
+  const reals v = active_set_of(t).components, x = active_set_of(t).solution,
+              slope = active_set_of(t).slope, step = scratch_of(t).b;
+  const reals working = candidate_of(t).working, unit = units_of(t).unit;
   EACH(i, n - s->free) {
     const int k = member(t, s->free + i);
-    v[s->free + i] = limit[working[k] > 0 ? k : count + k] * at(t, PER_UNIT)[k];
+    v[s->free + i] = limit[working[k] > 0 ? k : count + k] * units_of(t).per_unit[k];
   }
   team_sync();
   move_members(t, s, v, x);

@@ -1,9 +1,16 @@
-/* The primal active-set method, with inertia control for a semidefinite H.
+/* The primal active-set method (Nocedal and Wright, algorithm 16.3), with inertia control for a
+ * semidefinite H. For a feasible x, a working set W of limits that it is at, and a basis Z of the
+ * directions that keep them, it repeats:
+ *
+ *   1. p = -Z (Z'HZ)^-1 Z'(Hx + g); or, if Z'HZ is singular, a descending direction without
+ * curvature.
+ *   2. If p = 0, find the multipliers. Stop if all have the right sign; otherwise drop the worst
+ * from W.
+ *   3. Move along p to its end, or to the first limit in the way, which joins W.
  *
  * x always keeps its bounds. Rows that the start violates are made good first, by the same
  * iteration on another objective: the sum of the violations alone (Phase I), or the objective plus
- * M times their sum or their largest. MARKS holds the side that a row violates, SLOPE the gradient,
- * COMPONENTS its components in the basis, and DIRECTION the step in x and Ax. */
+ * M times their sum or their largest. null_space.h updates Z and the factor of Z'HZ. */
 #pragma once
 
 #include "null_space.h"
@@ -19,41 +26,44 @@ typedef struct {
   aim goal;
   real penalty;                 /* M */
   real elastic, elastic_change; /* the largest violation, under PENALTY_LARGEST */
-  real slack, gradient;         /* the violation that is rounding, and the size of SLOPE's terms */
-  real noise;                   /* the share of that size below which a multiplier is zero */
+  real slack,
+      gradient; /* the violation that is rounding, and the size of active_set.slope's terms */
+  real noise;   /* the share of that size below which a multiplier is zero */
   real step;
   int stalls;
 } active_set;
 
-/* How far side j of constraint k is from its limit, in UNIT. */
+/* How far side j of constraint k is from its limit, in units. */
 FN real side_distance(const task *t, const active_set *a, int k, real sign) {
-  const real limit = at(t, LIMIT)[sign > 0 ? k : constraints(t) + k];
-  return (sign * at(t, FACE_VALUE)[k] - limit) * at(t, PER_UNIT)[k] +
+  const real limit = problem_of(t).limit[sign > 0 ? k : constraints(t) + k];
+  return (sign * candidate_of(t).value[k] - limit) * units_of(t).per_unit[k] +
          (k >= variables(t) ? a->elastic : 0);
 }
 
-/* Fills SLOPE and COMPONENTS. Returns whether a row is still violated. */
+/* Fills active_set.slope and active_set.components. Returns whether a row is still violated. */
 BULK bool survey(const task *t, active_set *a) {
   const int n = variables(t);
-  const point p = face_point(t);
-  const reals marks = at(t, MARKS), slope = at(t, SLOPE), unit = at(t, UNIT), g = at(t, GRADIENT);
+  const point p = candidate_point(t);
+  const reals violates = active_set_of(t).violated, slope = active_set_of(t).slope,
+              unit = units_of(t).unit, g = problem_of(t).g;
   const real x = size_of_x(t);
   a->slack = 1e-2 * a->space.dependent * x;
   rows_times(t, PLAIN, p.value, p.value + n);
   bool violated = a->elastic > a->slack;
   EACH(k, constraints(t)) {
-    if (marks[k] != 0 &&
-        (at(t, WORKING_SET)[k] != 0 || side_distance(t, a, k, marks[k]) >= -a->slack))
-      marks[k] = 0;
-    p.multiplier[k] = marks[k] * a->penalty * at(t, PER_UNIT)[k];
-    violated |= marks[k] != 0;
+    if (violates[k] != 0 &&
+        (candidate_of(t).working[k] != 0 || side_distance(t, a, k, violates[k]) >= -a->slack))
+      violates[k] = 0;
+    p.multiplier[k] = violates[k] * a->penalty * units_of(t).per_unit[k];
+    violated |= violates[k] != 0;
   }
   team_sync();
   violated = team_either(violated);
   if (violated) columns_times(t, PLAIN, p.multiplier + n, p.aty);
   if (a->goal != VIOLATIONS) hessian_times(t, PLAIN, p.value, p.hx);
   real curving = 0;
-  EACH(j, n) curving = larger(curving, at(t, CURVATURE)[j] * magnitude(p.value[j]) * unit[j]);
+  EACH(j, n)
+    curving = larger(curving, problem_of(t).curvature[j] * magnitude(p.value[j]) * unit[j]);
   EACH(j, a->space.size) {
     slope[j] =
         j == n
@@ -61,10 +71,10 @@ BULK bool survey(const task *t, active_set *a) {
             : unit[j] * ((a->goal != VIOLATIONS ? p.hx[j] + g[j] : 0) - (violated ? p.aty[j] : 0));
   }
   team_sync();
-  multiply(PLAIN, basis_run(t, &a->space, 0, a->space.size), slope, at(t, COMPONENTS));
+  multiply(PLAIN, basis_run(t, &a->space, 0, a->space.size), slope, active_set_of(t).components);
   a->gradient =
       a->goal == VIOLATIONS ? 1 : larger(gradient_size(t), 0.1 * team_max(curving)) + a->penalty;
-  member_multipliers(t, &a->space, at(t, COMPONENTS), p.multiplier);
+  member_multipliers(t, &a->space, active_set_of(t).components, p.multiplier);
   return violated;
 }
 
@@ -72,7 +82,7 @@ BULK bool survey(const task *t, active_set *a) {
  * multiplier is most negative. Returns false if there is neither. */
 BULK bool release(const task *t, active_set *a) {
   null_space *s = &a->space;
-  const reals components = at(t, COMPONENTS);
+  const reals components = active_set_of(t).components;
   const real least = a->noise * a->gradient;
   choice best = above(least);
   EACH(i, s->free - s->reduced)
@@ -90,15 +100,17 @@ BULK bool release(const task *t, active_set *a) {
   const bool parked = slot < s->free;
   if (!parked) drop_member(t, s, slot);
   unpark(t, s, parked ? slot : s->free - 1);
-  multiply(PLAIN, basis_run(t, s, 0, s->reduced), at(t, SLOPE), components);
+  multiply(PLAIN, basis_run(t, s, 0, s->reduced), active_set_of(t).slope, components);
   return true;
 }
 
-/* Fills DIRECTION. Returns its size, or 0 for a flat direction that has no slope either. */
+/* Fills active_set.direction. Returns its size, or 0 for a flat direction that has no slope either.
+ */
 BULK real find_direction(const task *t, active_set *a) {
   const null_space *s = &a->space;
   const int n = variables(t), last = s->reduced - 1;
-  const reals v = at(t, COMPONENTS), step = at(t, SCRATCH_A), direction = at(t, DIRECTION);
+  const reals v = active_set_of(t).components, step = scratch_of(t).a,
+              direction = active_set_of(t).direction;
   real scale = 1;
   if (s->flat) {
     team_sync();
@@ -106,7 +118,7 @@ BULK real find_direction(const task *t, active_set *a) {
     team_sync();
     solve_triangle(t, 0, last, v);
     multiply(PLAIN, transposed(basis_run(t, s, 0, s->reduced)), v, step);
-    const real slope = dot(s->size, step, at(t, SLOPE));
+    const real slope = dot(s->size, step, active_set_of(t).slope);
     if (!(magnitude(slope) > 0.5 * a->noise * a->gradient)) return 0;
     scale = slope > 0 ? -1 : 1;
   } else {
@@ -114,24 +126,27 @@ BULK real find_direction(const task *t, active_set *a) {
     newton_step(t, s, v, step);
   }
   a->elastic_change = s->size > n ? scale * step[n] : 0;
-  EACH(j, n) direction[j] = at(t, WORKING_SET)[j] != 0 ? 0 : scale * step[j] * at(t, UNIT)[j];
+  EACH(j, n)
+    direction[j] = candidate_of(t).working[j] != 0 ? 0 : scale * step[j] * units_of(t).unit[j];
   team_sync();
   rows_times(t, PLAIN, direction, direction + n);
-  return larger(largest_of(n, direction, at(t, PER_UNIT)),
+  return larger(largest_of(n, direction, units_of(t).per_unit),
                 larger(magnitude(a->elastic_change), 1e-300));
 }
 
 typedef struct {
-  real distance, speed; /* in UNIT */
+  real distance, speed; /* in units */
 } approach;
 
 /* A violated side is approached from beyond, and hides the other one. */
 FN approach approach_of(const task *t, const active_set *a, int j) {
   const int count = constraints(t), k = j < count ? j : j - count;
-  const real sign = j < count ? 1 : -1, mark = at(t, MARKS)[k], way = mark == 0 ? 1 : -1;
-  const real rate =
-      sign * at(t, DIRECTION)[k] * at(t, PER_UNIT)[k] + (k >= variables(t) ? a->elastic_change : 0);
-  const bool ignored = at(t, WORKING_SET)[k] != 0 || mark == -sign || at(t, LIMIT)[j] == -INFINITE;
+  const real sign = j < count ? 1 : -1, mark = active_set_of(t).violated[k],
+             way = mark == 0 ? 1 : -1;
+  const real rate = sign * active_set_of(t).direction[k] * units_of(t).per_unit[k] +
+                    (k >= variables(t) ? a->elastic_change : 0);
+  const bool ignored =
+      candidate_of(t).working[k] != 0 || mark == -sign || problem_of(t).limit[j] == -INFINITE;
   const approach side = {way * side_distance(t, a, k, sign), ignored ? 0 : -way * rate};
   return side;
 }
@@ -165,10 +180,10 @@ BULK choice find_block(const task *t, const active_set *a, real size, real longe
   return best;
 }
 
-FN void take_step(task *t, active_set *a, choice block, real size) {
+BULK void take_step(task *t, active_set *a, choice block, real size) {
   const int count = constraints(t), k = block.index < count ? block.index : block.index - count;
   const real sign = block.index < count ? 1 : -1;
-  const reals x = at(t, FACE_VALUE), direction = at(t, DIRECTION);
+  const reals x = candidate_of(t).value, direction = active_set_of(t).direction;
   team_sync();
   EACH(j, variables(t))
     x[j] = j == k ? working_limit(t, k, sign) : x[j] + block.value * direction[j];
@@ -189,7 +204,7 @@ BULK outcome descend(task *t, active_set *a) {
     const bool violated = survey(t, a);
     if (a->goal != OBJECTIVE && !violated) return REACHED_FEASIBILITY;
     if (t->job->result.trace)
-      trace_face(t, violated ? BOPT_PHASE_FEASIBILITY : BOPT_PHASE_OPTIMUM, a->step);
+      trace_candidate(t, violated ? BOPT_PHASE_FEASIBILITY : BOPT_PHASE_OPTIMUM, a->step);
     if ((at_minimum || s->reduced == 0) && !release(t, a)) return REACHED_MINIMUM;
     if (!may_go_on(t)) return INTERRUPTED;
     const real size = find_direction(t, a);
@@ -210,11 +225,12 @@ BULK outcome descend(task *t, active_set *a) {
 
 /* Puts x on its working set, then back within its bounds. A row that this leaves off its limit is
  * no member any more. */
-BULK void settle_on_face(const task *t, active_set *a) {
+BULK void settle_on_working_set(const task *t, active_set *a) {
   const int n = variables(t);
   null_space *s = &a->space;
-  const reals value = at(t, FACE_VALUE), working = at(t, WORKING_SET), miss = at(t, COMPONENTS);
-  const reals change = at(t, SCRATCH_A);
+  const reals value = candidate_of(t).value, working = candidate_of(t).working,
+              miss = active_set_of(t).components;
+  const reals change = scratch_of(t).a;
   rows_times(t, PLAIN, value, value + n);
   EACH(i, s->size - s->free) {
     const int k = member(t, s->free + i);
@@ -224,7 +240,7 @@ BULK void settle_on_face(const task *t, active_set *a) {
   move_members(t, s, miss, change);
   EACH(j, n) {
     value[j] = working[j] != 0 ? working_limit(t, j, working[j])
-                               : into_limits(t, j, value[j] + change[j] * at(t, UNIT)[j]);
+                               : into_limits(t, j, value[j] + change[j] * units_of(t).unit[j]);
   }
   team_sync();
   rows_times(t, PLAIN, value, value + n);
@@ -239,19 +255,19 @@ BULK void settle_on_face(const task *t, active_set *a) {
 BULK void take_aim(const task *t, active_set *a, aim goal) {
   const int n = variables(t);
   null_space *s = &a->space;
-  const reals marks = at(t, MARKS), working = at(t, WORKING_SET);
+  const reals violates = active_set_of(t).violated, working = candidate_of(t).working;
   a->elastic = a->elastic_change = 0;
   s->size = n;
   s->curved = false;
   factor_working_set(t, s);
-  settle_on_face(t, a);
+  settle_on_working_set(t, a);
   const real x = size_of_x(t);
   real largest = 0;
   EACH(k, constraints(t)) {
     const real low = -side_distance(t, a, k, 1), high = -side_distance(t, a, k, -1);
     const bool violated =
         goal != OBJECTIVE && working[k] == 0 && larger(low, high) > 0.1 * s->dependent * x;
-    marks[k] = !violated || goal == PENALTY_LARGEST ? 0 : low > high ? 1 : -1;
+    violates[k] = !violated || goal == PENALTY_LARGEST ? 0 : low > high ? 1 : -1;
     if (violated) largest = larger(largest, larger(low, high));
   }
   team_sync();
@@ -273,26 +289,29 @@ BULK void take_aim(const task *t, active_set *a, aim goal) {
 
 /* Without the caller's multipliers, the working set is what x is on. Without x, the start is the
  * minimum on the working set. */
-FN void begin_active_set(const task *t) {
+BULK void begin_active_set(const task *t) {
   const int n = variables(t);
-  const reals value = at(t, FACE_VALUE), working = at(t, WORKING_SET);
+  const reals value = candidate_of(t).value, working = candidate_of(t).working;
   load_start(t);
   if (HAS_START(&t->job->qp) && !t->job->qp.start_x.data) {
     null_space s = {n, 0, 0, true, false, DEPENDENT};
     factor_working_set(t, &s);
-    solve_on_face(t, &s, at(t, GRADIENT), at(t, LIMIT), value, at(t, FACE_MULTIPLIER));
+    solve_on_working_set(t, &s, problem_of(t).g, problem_of(t).limit, value,
+                         candidate_of(t).multiplier);
   }
   EACH(j, n) {
     value[j] = working[j] != 0 ? working_limit(t, j, working[j]) : into_limits(t, j, value[j]);
     if (!HAS_START(&t->job->qp) && working[j] == 0) {
-      working[j] = value[j] == at(t, LIMIT)[j] ? 1 : value[j] == working_limit(t, j, -1) ? -1 : 0;
+      working[j] = value[j] == problem_of(t).limit[j]    ? 1
+                   : value[j] == working_limit(t, j, -1) ? -1
+                                                         : 0;
     }
   }
   team_sync();
   rows_times(t, PLAIN, value, value + n);
   EACH(i, t->job->qp.start_y.data ? 0 : t->job->layout.m) {
     const real miss = magnitude(value[n + i] - working_limit(t, n + i, working[n + i]));
-    if (miss > 1e-9 * t->sizes.x_typical * at(t, UNIT)[n + i]) working[n + i] = 0;
+    if (miss > 1e-9 * t->sizes.x_typical * units_of(t).unit[n + i]) working[n + i] = 0;
   }
   team_sync();
 }
@@ -324,18 +343,19 @@ BULK void run_active_set(task *t, active_set *a) {
     } else if (penalized) {
       take_aim(t, a, VIOLATIONS);
     } else if (a->goal == VIOLATIONS) {
-      if (offer_farkas(t, at(t, FACE_MULTIPLIER) + variables(t))) return;
+      if (offer_farkas(t, candidate_of(t).multiplier + variables(t))) return;
       a->space.dependent = DEPENDENT;
       take_aim(t, a, restarts++ % 2 ? OBJECTIVE : VIOLATIONS);
     } else {
-      if (end == FOUND_NO_END ? feasible && offer_ray(t, at(t, DIRECTION)) : offer_face(t, true))
+      if (end == FOUND_NO_END ? feasible && offer_ray(t, active_set_of(t).direction)
+                              : offer_candidate(t, true))
         return;
       restarts++;
       a->space.dependent = restarts == 2 ? REPEATED_ROW : DEPENDENT;
       take_aim(t, a, VIOLATIONS);
     }
   }
-  offer_face(t, true);
+  offer_candidate(t, true);
 }
 
 FN void active_set_solve(task *t) {

@@ -38,9 +38,9 @@
 #ifndef STEP
 #define STEP(step, ...) step(__VA_ARGS__)
 #define ANY_AFTER(step, ...) anyone(step(__VA_ARGS__))
-#define OPENINGS 1
+#define RUNS_STEPS_ITSELF 1
 #else
-#define OPENINGS 0 /* they are no drivers */
+#define RUNS_STEPS_ITSELF 0
 #endif
 
 #define INFINITE ((double)INFINITY)

@@ -1,4 +1,4 @@
-/* What path.h needs beyond the batch of a line's problems. */
+/* What follow_path.h needs beyond the batch of a line's problems. */
 #pragma once
 
 #include "job.h"
@@ -18,8 +18,7 @@ typedef struct {
   struct job job;              /* its result takes the guesses */
   const waypoint *waypoints;   /* by rising position */
   const double *gradient_rate; /* n */
-  const double *limit_rate;    /* 2N, as LIMIT */
-  double *inverse_cells;       /* N (N + 3) */
+  const double *limit_rate;    /* 2N, as the problem's limits */
   /* Without it every waypoint gets a guess, in its problem's place. With it they get the places of
    * this list, and the middle of a long piece is left out. */
   anchor_list *anchors;

@@ -20,7 +20,7 @@ typedef enum {
 
   /* For the sparse factor alone. */
   POSITION,        /* N: of each variable and row in the order of elimination */
-  DIAGONAL_TARGET, /* N: where each entry goes in FACTOR */
+  DIAGONAL_TARGET, /* N: where each entry goes in the factor */
   H_TARGET,        /* -1 for those that are not below the diagonal */
   A_TARGET,
   NODES,     /* a supernode for each, and one to end them */
@@ -34,7 +34,7 @@ typedef enum {
 typedef struct {
   int32_t first, width; /* its columns */
   int32_t rows, height; /* its part of NODE_ROWS */
-  int32_t factor;       /* its part of FACTOR */
+  int32_t factor;       /* its part of the factor */
   int32_t updates;      /* its first in UPDATES */
 } supernode;
 

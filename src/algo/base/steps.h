@@ -5,7 +5,7 @@
 // clang-format off
 #define ALL_STEPS(PLAIN, WITH_ARGUMENT, QUESTION, QUESTION_WITH_ARGUMENT)                          \
   PLAIN(begin_answer) PLAIN(inspect_hessian) PLAIN(inspect_pivots) PLAIN(load_rest)                \
-  PLAIN(load_uninspected) PLAIN(equilibrate) PLAIN(store_answer)                                                           \
+  PLAIN(equilibrate) PLAIN(store_answer)                                                           \
   PLAIN(kkt_assemble) PLAIN(note_diagonal) PLAIN(sparse_factor)                                    \
   PLAIN(ipm_begin) PLAIN(ipm_assemble_start) PLAIN(ipm_start) PLAIN(ipm_assemble) PLAIN(ipm_aim)   \
   PLAIN(ipm_choose_steps) PLAIN(ipm_update) PLAIN(ipm_trace)                                       \

@@ -23,7 +23,10 @@ typedef enum {
 typedef struct tape {
   bopt_array data; /* the constants, the programs as int32_t, and the product's constants */
   int64_t length;  /* in doubles */
-  int64_t identifying_length; /* up to the product; checkpoints know a model by this part */
+  /* Checkpoints know a model by these cells, so they may never change: the tape without the product
+   * and without the guards on powers. */
+  const double *identifying;
+  int64_t identifying_length;
   int constants, product_constants, first_variable, registers;
   bool has_product;           /* a model near the limit on operations has no room for it */
   int program[PROGRAM_COUNT]; /* where each starts */

@@ -1,18 +1,19 @@
 /* The state of the problems that one team is solving. Arrays live in the workspace; the numbers
- * here are private to each thread and equal across the team. */
+ * here are private to each thread and equal across the team. A method keeps its numbers in a struct
+ * of its own, unless it is a driver, whose numbers must last from one step to the next. */
 #pragma once
 
 #include "dense.h"
-#include "job.h"
+#include "executor.h"
 
 /* What inspection found in the matrices. For shared ones it is kept from problem to problem. */
 typedef struct {
   bool loaded;
-  bool tabled; /* TABLEAU is that of the dual sweeps, for an H that is definite */
+  bool has_gram; /* the workspace holds Goldfarb and Idnani's K */
   mask bad_hessian, bad_rows, nonconvex, definite;
 } matrix_findings;
 
-/* Sizes of the data, measured in UNIT. */
+/* Sizes of the data, measured in units. */
 typedef struct {
   real curvature; /* the largest H[j][j] */
   real gradient;  /* the largest |g[j]| */
@@ -67,7 +68,7 @@ typedef struct {
 typedef struct {
   mask running;
   mask changed; /* its working set is not the one that was factored */
-  mask settled; /* it ended on a face with nothing to change */
+  mask settled; /* it ended on a working set with nothing to change */
   real changes_left;
   real residual;
 } pivot_state;
@@ -76,7 +77,6 @@ typedef struct {
   const struct job *job;
   reals matrices, vectors; /* the two regions of the workspace */
   problem_group group;     /* the executor's record of which problems these are */
-  bool opens;              /* as the layout says, but a kernel may have it as a constant */
   attempt_kind attempt;
   int stop; /* 0, or the status of problems that time or the caller cut short */
   matrix_findings findings;
@@ -86,10 +86,6 @@ typedef struct {
   ipm_state ipm;
   pivot_state pivot;
 } task;
-
-FN reals at(const task *t, array_name name) {
-  return (name < MATRIX_ARRAYS ? t->matrices : t->vectors) + t->job->layout.offset[name];
-}
 
 FN int variables(const task *t) { return t->job->layout.n; }
 FN int constraints(const task *t) { return t->job->layout.n + t->job->layout.m; }

@@ -1,6 +1,7 @@
 /* Puts any method's candidates before the checks, and keeps what passes or comes closest. */
 #pragma once
 
+#include "algo/problem/store.h"
 #include "certificate.h"
 
 /* A method goes on from a point that needs its rounding errors to pass, unless it misses by less
@@ -23,13 +24,13 @@ FN void begin_answer(task *t) {
   answer->objective = answer->absolute.primal = answer->absolute.dual = answer->absolute.gap =
       splat(NAN);
   answer->feasible = answer->bounded = answer->far_out = answer->loose = nobody();
-  fill(at(t, ANSWER_X), variables(t), splat(0));
-  fill(at(t, ANSWER_MULTIPLIER), constraints(t), splat(0));
+  fill(best_of(t).x, variables(t), splat(0));
+  fill(best_of(t).multiplier, constraints(t), splat(0));
 }
 
-/* Grades x, moved into its bounds. That x stays in SCRATCH_C. */
+/* Grades x, moved into its bounds. That x stays in scratch c. */
 BULK grade grade_candidate(const task *t, reals x, reals multiplier) {
-  const point p = {at(t, SCRATCH_C), multiplier, at(t, SCRATCH_B), at(t, SCRATCH_A)};
+  const point p = {scratch_of(t).c, multiplier, scratch_of(t).b, scratch_of(t).a};
   const double tolerance = t->job->tolerance;
   EACH(j, variables(t)) p.value[j] = pick(t->sizes.conic, splat(0), x[j]);
   complete_point(t, p);
@@ -53,8 +54,8 @@ BULK grade grade_candidate(const task *t, reals x, reals multiplier) {
 
 FN void keep_candidate(task *t, mask which, reals x, reals multiplier, grade g) {
   answer_state *answer = &t->answer;
-  copy_where(which, variables(t), x, at(t, ANSWER_X));
-  copy_where(which, constraints(t), multiplier, at(t, ANSWER_MULTIPLIER));
+  copy_where(which, variables(t), x, best_of(t).x);
+  copy_where(which, constraints(t), multiplier, best_of(t).multiplier);
   answer->error = pick(which, g.error, answer->error);
   answer->far_out = (which & g.far_out) | without(answer->far_out, which);
   answer->loose = (which & g.loose) | without(answer->loose, which);
@@ -79,12 +80,18 @@ FN mask offer_optimum(task *t, mask offering, reals x, reals multiplier) {
   const mask done = offering & g.good;
   const mask spoils = without(g.far_out & has_status(t, BOPT_OPTIMAL), t->answer.feasible);
   keep_candidate(t, without(done, spoils) | (offering & undecided(t) & (g.error < t->answer.error)),
-                 at(t, SCRATCH_C), multiplier, g);
+                 scratch_of(t).c, multiplier, g);
   accept_best_point(t, done);
   return without(done, spoils);
 }
 
-/* The same without units, for a point in place. Returns which problems it makes optimal. */
+FN mask offer_candidate(task *t, mask offering) {
+  tidy_candidate(t);
+  return offer_optimum(t, offering, candidate_of(t).value, candidate_of(t).multiplier);
+}
+
+/* As offer_optimum, but without units, for a point in place. Returns which problems it makes
+ * optimal. */
 BULK mask offer_without_units(task *t, mask offering, point p) {
   complete_point(t, p);
   const kkt_residuals r = measure_residuals(t, p, false);
@@ -101,7 +108,7 @@ FN mask offer_feasible_point(task *t, mask offering, reals x, reals multiplier, 
   g.error = larger(g.error, splat(1)); /* its multipliers are those of another problem */
   const mask done = without(offering & (g.infeasibility <= allowed), g.far_out);
   t->answer.feasible |= done;
-  keep_candidate(t, without(done, has_passing_point(t)), at(t, SCRATCH_C), multiplier, g);
+  keep_candidate(t, without(done, has_passing_point(t)), scratch_of(t).c, multiplier, g);
   accept_best_point(t, done);
   return done;
 }
@@ -120,8 +127,7 @@ BULK mask offer_certificate(task *t, mask offering, bool ray, reals x, reals y) 
     const mask holds =
         ray ? check_ray(t, x, cutoff, noise) : check_infeasible(t, x, y, cutoff, noise);
     const mask fresh = without(offering & holds, proved);
-    copy_where(fresh, ray ? variables(t) : constraints(t), at(t, SCRATCH_A),
-               at(t, ANSWER_MULTIPLIER));
+    copy_where(fresh, ray ? variables(t) : constraints(t), scratch_of(t).a, best_of(t).multiplier);
     proved |= fresh;
     cutoff *= exact ? 1e3 : 1e5;
   }
@@ -134,7 +140,7 @@ BULK mask offer_certificate(task *t, mask offering, bool ray, reals x, reals y) 
 FN void conclude(task *t) {
   const bool last_chance = t->job->pass == t->job->fallbacks || t->stop;
   const mask final = last_chance ? everybody() : opposite(may_iterate(t));
-  accept_best_point(t, t->job->layout.kind == QUICK_PASS ? final : everybody());
+  accept_best_point(t, t->job->layout.kind < STURDY_PASS ? final : everybody());
   if (t->stop) decide(t, final, t->stop);
   decide(t, opposite(may_iterate(t)), BOPT_ITERATION_LIMIT);
   decide(t, final, BOPT_NUMERICAL_ERROR);

@@ -39,7 +39,7 @@ FN void clean(int count, reals v, reals weight, double cutoff, reals out) {
   team_sync();
 }
 
-/* The sum of a vector's magnitudes, in the caller's units and in UNIT. */
+/* The sum of a vector's magnitudes, in the caller's units and in units. */
 typedef struct {
   real plain, scaled;
 } two_norms;
@@ -61,15 +61,15 @@ FN mask is_noise_beside(double noise, real entry, real weight, two_norms whole) 
 
 /* A row that is all noise has no entry to be compared with. Its size stands in, up to 1. */
 FN real least_row_norm(const task *t, int k) {
-  return smaller(at(t, UNIT)[k] * t->sizes.x_typical, splat(1));
+  return smaller(units_of(t).unit[k] * t->sizes.x_typical, splat(1));
 }
 
 /* Farkas: if A'y + z = 0, then y'Ax + z'x = 0 for every x, which the limits rule out when they
- * force that sum above zero. Builds (z, y) in SCRATCH_A from the candidate y, found at x. */
-FN mask check_infeasible(const task *t, reals x, reals y, double cutoff, double noise) {
+ * force that sum above zero. Builds (z, y) in scratch a from the candidate y, found at x. */
+BULK mask check_infeasible(const task *t, reals x, reals y, double cutoff, double noise) {
   const int n = variables(t), count = constraints(t);
-  const reals multiplier = at(t, SCRATCH_A), terms = at(t, SCRATCH_B), limit = at(t, LIMIT);
-  const reals unit = at(t, UNIT);
+  const reals multiplier = scratch_of(t).a, terms = scratch_of(t).b, limit = problem_of(t).limit;
+  const reals unit = units_of(t).unit;
   clean(count - n, y, unit + n, cutoff, multiplier + n);
   columns_times(t, PLAIN, multiplier + n, multiplier);
   columns_times(t, ABSOLUTE, multiplier + n, terms);
@@ -115,13 +115,13 @@ FN real escape(reals limit, int count, int k, real change) {
 
 /* The largest share of its terms by which Hd is not zero, or infinity if H curves along d by more
  * than the rounding error of d'Hd. */
-FN real curving_along(const task *t, reals ray, double noise) {
+BULK real curving_along(const task *t, reals ray, double noise) {
   const int n = variables(t);
-  const reals product = at(t, SCRATCH_B), terms = at(t, SCRATCH_C), unit = at(t, UNIT);
-  const reals h = at(t, CURVATURE);
+  const reals product = scratch_of(t).b, terms = scratch_of(t).c, unit = units_of(t).unit;
+  const reals h = problem_of(t).curvature;
   hessian_times(t, PLAIN, ray, product);
   hessian_times(t, ABSOLUTE, ray, terms);
-  const two_norms length = norms_of(n, ray, at(t, PER_UNIT));
+  const two_norms length = norms_of(n, ray, units_of(t).per_unit);
   const two_norms whole = {largest_magnitude(n, h) * length.plain,
                            t->sizes.curvature * length.scaled};
   real residual = splat(0), curvature = splat(0);
@@ -143,31 +143,31 @@ FN real curving_along(const task *t, reals ray, double noise) {
 }
 
 /* The largest share of its terms by which Ad heads out of a row's limits. */
-FN real escaping_along(const task *t, reals ray, double noise) {
+BULK real escaping_along(const task *t, reals ray, double noise) {
   const int n = variables(t), count = constraints(t);
-  const reals product = at(t, SCRATCH_B), terms = at(t, SCRATCH_C), limit = at(t, LIMIT);
+  const reals product = scratch_of(t).b, terms = scratch_of(t).c, limit = problem_of(t).limit;
   rows_times(t, PLAIN, ray, product);
   rows_times(t, ABSOLUTE, ray, terms);
-  const two_norms length = norms_of(n, ray, at(t, PER_UNIT));
+  const two_norms length = norms_of(n, ray, units_of(t).per_unit);
   real residual = splat(0);
   EACH(i, count - n) {
     const real miss = escape(limit, count, n + i, product[i]);
     if (!anyone(miss > ROUNDING * terms[i])) continue;
     const real norm = larger(largest_in(line_of_rows(t, n + i)), least_row_norm(t, n + i));
     const two_norms whole = {norm * length.plain, length.scaled};
-    const mask small =
-        is_noise_beside(noise, miss, at(t, PER_UNIT)[n + i], whole) | (miss <= ROUNDING * terms[i]);
+    const mask small = is_noise_beside(noise, miss, units_of(t).per_unit[n + i], whole) |
+                       (miss <= ROUNDING * terms[i]);
     residual = larger(residual, pick(small, splat(0), miss / terms[i]));
   }
   team_sync();
   return team_max(residual);
 }
 
-/* A ray has Hd = 0 and g'd < 0, and leaves no limit. Builds d in SCRATCH_A from the candidate. */
-FN mask check_ray(const task *t, reals candidate, double cutoff, double noise) {
+/* A ray has Hd = 0 and g'd < 0, and leaves no limit. Builds d in scratch a from the candidate. */
+BULK mask check_ray(const task *t, reals candidate, double cutoff, double noise) {
   const int n = variables(t), count = constraints(t);
-  const reals ray = at(t, SCRATCH_A), limit = at(t, LIMIT), g = at(t, GRADIENT);
-  const reals per_unit = at(t, PER_UNIT);
+  const reals ray = scratch_of(t).a, limit = problem_of(t).limit, g = problem_of(t).g;
+  const reals per_unit = units_of(t).per_unit;
   EACH(j, n) ray[j] = pick(escape(limit, count, j, candidate[j]) > 0, splat(0), candidate[j]);
   clean(n, ray, per_unit, cutoff, ray);
   const real curving = curving_along(t, ray, noise),

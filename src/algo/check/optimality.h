@@ -23,12 +23,6 @@
 #define ROW_LEEWAY 10.0
 
 typedef struct {
-  reals value;      /* N: x, then Ax */
-  reals multiplier; /* N: z, then y */
-  reals hx, aty;    /* n each */
-} point;
-
-typedef struct {
   real objective;
   real quadratic, linear;         /* x'Hx and g'x */
   residuals absolute;             /* the gap has its sign */
@@ -55,10 +49,27 @@ FN real dual_residual_at(reals g, int j, point p) {
   return p.hx[j] + g[j] - p.aty[j] - p.multiplier[j];
 }
 
-/* Fills ROUNDING_ERROR with those of r and of Ax, and behind them with those of Hx alone. */
+/* The rounding errors of the point that is being checked. */
+typedef struct {
+  reals of_sums; /* N: of r, then of Ax */
+  reals of_hx;   /* n */
+} rounding_arrays;
+
+FN rounding_arrays take_rounding(arena *room, const layout *shape) {
+  rounding_arrays e;
+  e.of_sums = take_vector(room, constraints_in(shape));
+  e.of_hx = take_vector(room, shape->n);
+  return e;
+}
+
+FN rounding_arrays rounding_of(const task *t) {
+  arena room = arena_of(t, CHECK_PART);
+  return take_rounding(&room, &t->job->layout);
+}
+
 FN void bound_rounding_errors(const task *t, point p) {
   const int n = variables(t), count = constraints(t);
-  const reals rounding = at(t, ROUNDING_ERROR), of_hx = rounding + count, g = at(t, GRADIENT);
+  const reals rounding = rounding_of(t).of_sums, of_hx = rounding_of(t).of_hx, g = problem_of(t).g;
   hessian_times(t, ABSOLUTE, p.value, of_hx);
   columns_times(t, ABSOLUTE, p.multiplier + n, rounding);
   rows_times(t, ABSOLUTE, p.value, rounding + n);
@@ -75,7 +86,7 @@ FN void bound_rounding_errors(const task *t, point p) {
 /* p has its products. Without with_rounding, no rounding error is allowed for. */
 FN kkt_residuals measure_residuals(const task *t, point p, bool with_rounding) {
   const int n = variables(t), count = constraints(t);
-  const reals limit = at(t, LIMIT), g = at(t, GRADIENT), rounding = at(t, ROUNDING_ERROR);
+  const reals limit = problem_of(t).limit, g = problem_of(t).g, rounding = rounding_of(t).of_sums;
   real quadratic = splat(0), linear = splat(0), gradient = splat(0);
   real primal = splat(0), dual = splat(0), unexcused = splat(0);
   real excess = splat(0), own_excess = splat(0), largest = splat(0), slack = splat(0);
@@ -137,7 +148,7 @@ FN kkt_residuals measure_residuals(const task *t, point p, bool with_rounding) {
 
 /* Moves x into its bounds, which the caller may rely on, and computes the products of p. */
 FN void complete_point(const task *t, point p) {
-  const reals limit = at(t, LIMIT);
+  const reals limit = problem_of(t).limit;
   /* In this order of arguments, a NaN survives. */
   EACH(j, variables(t))
     p.value[j] = smaller(-limit[constraints(t) + j], larger(limit[j], p.value[j]));

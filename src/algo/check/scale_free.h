@@ -1,5 +1,6 @@
-/* The scale-free tests. The 1 in the sizes of check.h excuses any point of a problem whose numbers
- * are all tiny, so a point must also pass one of these. They may reject it, and never excuse it. */
+/* The scale-free tests. The 1 in the sizes of optimality.h excuses any point of a problem whose
+ * numbers are all tiny, so a point must also pass one of these. They may reject it, and never
+ * excuse it. */
 #pragma once
 
 #include "optimality.h"
@@ -26,9 +27,9 @@ FN real dual_terms_at(reals g, int j, point p) {
   return larger(larger(magnitude(g[j]), magnitude(p.hx[j])), magnitude(p.aty[j]));
 }
 
-FN mask leans_on_noise(const task *t, point p, kkt_residuals r) {
+BULK mask leans_on_noise(const task *t, point p, kkt_residuals r) {
   if (!anyone(r.largest_value > ABSURD_VARIABLE)) return nobody();
-  const reals g = at(t, GRADIENT);
+  const reals g = problem_of(t).g;
   const real least = largest_magnitude(variables(t), g) / ABSURD_VARIABLE;
   mask leans = nobody();
   EACH(j, variables(t))
@@ -37,10 +38,10 @@ FN mask leans_on_noise(const task *t, point p, kkt_residuals r) {
 }
 
 /* Each residual against that entry's own terms. This needs no units, and a point that was solved
- * for directly mostly passes. Uses SCRATCH_C. */
+ * for directly mostly passes. Uses scratch c. */
 FN mask passes_componentwise(const task *t, point p, kkt_residuals r) {
   const int n = variables(t), count = constraints(t);
-  const reals limit = at(t, LIMIT), g = at(t, GRADIENT), terms = at(t, SCRATCH_C);
+  const reals limit = problem_of(t).limit, g = problem_of(t).g, terms = scratch_of(t).c;
   const double allowed = COMPONENTWISE_SHARE * t->job->tolerance;
   rows_times(t, ABSOLUTE, p.value, terms);
   mask failed = nobody();
@@ -63,15 +64,15 @@ FN mask passes_componentwise(const task *t, point p, kkt_residuals r) {
 }
 
 typedef struct {
-  real x, gradient, multiplier; /* largest entries, in UNIT; the gradient's of g and Hx */
+  real x, gradient, multiplier; /* largest entries, in units; the gradient's of g and Hx */
   real quadratic, linear;       /* x'Hx and g'x */
   real terms;                   /* the sum of the magnitudes of their leading terms */
 } point_sizes;
 
-FN point_sizes measure_point(const task *t, point p) {
-  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT), g = at(t, GRADIENT);
+BULK point_sizes measure_point(const task *t, point p) {
+  const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit, g = problem_of(t).g;
   real x = splat(0), gradient = t->sizes.gradient, multiplier = splat(0);
-  const reals curvature = at(t, CURVATURE);
+  const reals curvature = problem_of(t).curvature;
   const real reach = FAR_OUT * t->sizes.x_typical;
   real quadratic = splat(0), linear = splat(0), terms = splat(0);
   EACH(j, variables(t)) {
@@ -102,9 +103,10 @@ typedef struct {
   mask loose; /* the same in the caller's units, where it may be in the nature of the rows */
 } scaled_residuals;
 
-FN scaled_residuals scaled_violation(const task *t, point p, point_sizes s) {
+BULK scaled_residuals scaled_violation(const task *t, point p, point_sizes s) {
   const int n = variables(t), count = constraints(t);
-  const reals limit = at(t, LIMIT), unit = at(t, UNIT), rounding = at(t, ROUNDING_ERROR);
+  const reals limit = problem_of(t).limit, unit = units_of(t).unit,
+              rounding = rounding_of(t).of_sums;
   const real near = smaller(s.x, FAR_OUT * t->sizes.x_typical);
   const real floor = larger(t->sizes.x_floor, cancellation(t) * s.x);
   const real near_floor = larger(t->sizes.x_floor, cancellation(t) * near);
@@ -127,9 +129,9 @@ FN scaled_residuals scaled_violation(const task *t, point p, point_sizes s) {
 }
 
 /* Large multipliers get no allowance for their rounding errors, as they may cancel each other. */
-FN real scaled_dual_residual(const task *t, point p, point_sizes s) {
-  const reals g = at(t, GRADIENT), per_unit = at(t, PER_UNIT);
-  const reals rounding_of_hx = at(t, ROUNDING_ERROR) + constraints(t);
+BULK real scaled_dual_residual(const task *t, point p, point_sizes s) {
+  const reals g = problem_of(t).g, per_unit = units_of(t).per_unit;
+  const reals rounding_of_hx = rounding_of(t).of_hx;
   const real gradient = larger(s.gradient, t->sizes.g_floor);
   const real multiplier = smaller(s.multiplier, FAR_OUT * FAR_OUT * gradient);
   const real terms = larger(larger(s.gradient, multiplier),
@@ -145,7 +147,8 @@ FN real scaled_dual_residual(const task *t, point p, point_sizes s) {
   return larger(team_max(worst), only(s.multiplier > ABSURD_MULTIPLIER * gradient, splat(1)));
 }
 
-/* Each residual against its terms, with floors from the units. ROUNDING_ERROR is that of p. */
+/* Each residual against its terms, with floors from the units. The rounding errors are those of p.
+ */
 FN scaled_residuals measure_in_units(const task *t, point p, kkt_residuals r) {
   const point_sizes sizes = measure_point(t, p);
   const real size = objective_size(t, sizes);

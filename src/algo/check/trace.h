@@ -1,9 +1,7 @@
-/* Records iterates for the caller.
- *
- * The executor supplies deliver_where(group, which, array, length, index, value), in which the
- * index differs from problem to problem. */
+/* Records iterates for the caller. */
 #pragma once
 
+#include "algo/problem/candidate.h"
 #include "optimality.h"
 
 FN int record_size(const task *t) { return (int)BOPT_TRACE_RECORD(variables(t), t->job->layout.m); }
@@ -21,9 +19,9 @@ FN void trace_number(const task *t, mask which, int field, real value) {
                 t->answer.iterations * (double)record_size(t) + (double)field, value);
 }
 
-/* The working set is WORKING_SET. */
-FN void trace_record(const task *t, mask which, real phase, real objective, residuals r, real step,
-                     reals x) {
+/* The working set is the working set. */
+BULK void trace_record(const task *t, mask which, real phase, real objective, residuals r,
+                       real step, reals x) {
   const int n = variables(t);
   if (TEAM_RANK == 0) {
     trace_number(t, which, BOPT_TRACE_PHASE, phase);
@@ -34,7 +32,8 @@ FN void trace_record(const task *t, mask which, real phase, real objective, resi
   }
   EACH(j, n) trace_number(t, which, BOPT_TRACE_X + j, x[j]);
   EACH(k, constraints(t)) {
-    trace_number(t, which, BOPT_TRACE_X + n + k, clamp(at(t, WORKING_SET)[k], splat(-1), splat(1)));
+    trace_number(t, which, BOPT_TRACE_X + n + k,
+                 clamp(candidate_of(t).working[k], splat(-1), splat(1)));
   }
   team_sync();
 }

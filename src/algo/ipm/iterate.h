@@ -1,10 +1,56 @@
-/* The problem that an attempt of the interior-point method solves.
+/* The iterate of the interior-point method, and the problem that an attempt solves.
  *
  * Each side j of a constraint with value v is the inequality sign v - limit[j] = s[j] >= 0, with
  * the multiplier w[j] >= 0. Equal limits make one equality with a free multiplier instead. */
 #pragma once
 
 #include "algo/linalg/refine.h"
+
+typedef struct {
+  reals value;         /* N: x, then Ax */
+  reals multiplier;    /* N: z, then y */
+  reals dual_residual; /* n: Hx + g - A'y - z */
+  reals pull;          /* n: what the search for a ray has in place of g */
+} iterate_arrays;
+
+FN iterate_arrays take_iterate(arena *room, const layout *shape) {
+  iterate_arrays i;
+  i.value = take_vector(room, constraints_in(shape));
+  i.multiplier = take_vector(room, constraints_in(shape));
+  i.dual_residual = take_vector(room, shape->n);
+  i.pull = take_vector(room, shape->kind == STURDY_PASS ? shape->n : 0);
+  return i;
+}
+
+FN iterate_arrays iterate_of(const task *t) {
+  arena room = arena_of(t, ITERATE_PART);
+  return take_iterate(&room, &t->job->layout);
+}
+
+/* 2N each. */
+typedef struct {
+  reals slack;       /* s; 1 on a side that is no inequality */
+  reals dual;        /* w; 0 on a side that is no inequality */
+  reals per_product; /* 1 / (s w) */
+  reals centering;   /* ds/s + dw/w */
+  reals slack_rate;  /* ds/s */
+} side_arrays;
+
+FN side_arrays take_sides(arena *room, const layout *shape) {
+  const cell_count sides = 2 * constraints_in(shape);
+  side_arrays s;
+  s.slack = take_vector(room, sides);
+  s.dual = take_vector(room, sides);
+  s.per_product = take_vector(room, sides);
+  s.centering = take_vector(room, sides);
+  s.slack_rate = take_vector(room, sides);
+  return s;
+}
+
+FN side_arrays sides_of(const task *t) {
+  arena room = arena_of(t, SIDES_PART);
+  return take_sides(&room, &t->job->layout);
+}
 
 /* Visits the sides j of constraint k that are inequalities in any of the team's problems. */
 #define EACH_SIDE(j, k, count, dual)                                                               \
@@ -23,55 +69,19 @@ FN mask is_equality(const task *t, reals limit, int k) {
   return side_limit(t, limit, k) == -side_limit(t, limit, constraints(t) + k);
 }
 
-/* RECESSION adds this curvature, in UNIT. It is so slight beside H that the solution is nearly the
- * projection of -g on the cone of rays. Each further round projects the last one's solution, which
- * shrinks what is left of Hd by as much again. */
-FN real added_curvature(const task *t) {
-  if (t->attempt != RECESSION) return splat(0);
-  return pick(t->sizes.curvature > 0, 1e-11 * t->sizes.curvature, splat(1));
-}
-
 /* The linear term of the attempt's objective. */
 FN reals attempt_gradient(const task *t) {
-  return at(t, t->attempt == RECESSION ? PULL : GRADIENT);
+  return t->attempt == RECESSION ? iterate_of(t).pull : problem_of(t).g;
 }
 
-/* Makes the next round of RECESSION project the direction in VALUE, scaled to the size of g. */
+/* Makes the next round of RECESSION project the direction in iterate.value, scaled to the size of
+ * g. */
 FN void pull_towards_iterate(const task *t) {
-  const reals pull = at(t, PULL), value = at(t, VALUE), per_unit = at(t, PER_UNIT);
+  const reals pull = iterate_of(t).pull, value = iterate_of(t).value,
+              per_unit = units_of(t).per_unit;
   real size = splat(1e-300);
   EACH(j, variables(t)) size = larger(size, magnitude(value[j]) * per_unit[j]);
   const real scale = gradient_size(t) / team_max(size);
   EACH(j, variables(t)) pull[j] = -scale * (value[j] * per_unit[j]) * per_unit[j];
   team_sync();
-}
-
-/* Regularization acts as a proximal term at the current iterate: it damps a step without moving
- * the solution. A block that is eliminated first needs the larger share, as its reciprocal is
- * formed. */
-FN void set_regularization(task *t, real stiffness) {
-  const bopt_kkt_form form = t->job->layout.kkt_form;
-  const bool rows_lead = form == BOPT_FORM_PRIMAL || (is_sparse(t) && t->job->pattern.rows_lead);
-  const double primal = form == BOPT_FORM_PRIMAL     ? 1e-13
-                        : is_sparse(t) && !rows_lead ? 1e-11
-                                                     : 1e-9;
-  t->kkt.stiffness = stiffness;
-  t->kkt.primal_shift = primal * stiffness;
-  t->kkt.dual_shift = (rows_lead ? 1e-9 : 1e-13) / stiffness;
-}
-
-/* Times the stiffness: weights that pin a fixed variable, and that release a free row. */
-#define RIGID 1e30
-#define LOOSE 1e-40
-
-/* Sets the entry of DIAGONAL for a constraint whose multiplier changes by -weight per unit. */
-FN void set_weight(const task *t, int k, mask equality, real weight) {
-  const reals diagonal = at(t, DIAGONAL), per_unit = at(t, PER_UNIT);
-  const real per_square = per_unit[k] * per_unit[k], natural = t->kkt.stiffness * per_square;
-  if (k < variables(t)) {
-    diagonal[k] = pick(equality, RIGID * natural, weight + added_curvature(t) * per_square);
-  } else {
-    const real compliance = 1.0 / larger(weight, LOOSE * natural);
-    diagonal[k] = pick(equality, splat(0), compliance);
-  }
 }

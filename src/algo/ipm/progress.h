@@ -1,9 +1,9 @@
-/* Watches the residuals of the interior-point method, and pauses a problem for review when it
+/* Follows the residuals of the interior-point method, and pauses a problem for review when it
  * looks solved or has stopped improving. */
 #pragma once
 
-#include "step.h"
 #include "algo/check/scale_free.h"
+#include "step.h"
 
 /* From this error on, the active set is usually plain to see. */
 #define EARLY_POLISH 3e-4
@@ -15,7 +15,7 @@ FN int attempt_iterations(const task *t) {
 FN int attempt_patience(const task *t) { return t->attempt == FAST ? 4 : 15; }
 
 FN point iterate(const task *t) {
-  const point p = {at(t, VALUE), at(t, MULTIPLIER), at(t, SCRATCH_B), at(t, SCRATCH_A)};
+  const point p = {iterate_of(t).value, iterate_of(t).multiplier, scratch_of(t).b, scratch_of(t).a};
   return p;
 }
 
@@ -29,12 +29,13 @@ FN void ipm_begin(task *t) {
   ipm->polish_at = splat(t->attempt == FAST && t->job->polish ? EARLY_POLISH : -1);
 }
 
-/* Completes VALUE and DUAL_RESIDUAL from the products. Returns the residuals, in UNIT. */
-FN residuals ipm_residuals(const task *t, point p) {
+/* Completes iterate.value and iterate.dual_residual from the products. Returns the residuals, in
+ * units. */
+BULK residuals ipm_residuals(const task *t, point p) {
   const int count = constraints(t);
-  const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), limit = at(t, LIMIT);
-  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT), g = attempt_gradient(t);
-  const reals dual_residual = at(t, DUAL_RESIDUAL);
+  const reals slack = sides_of(t).slack, dual = sides_of(t).dual, limit = problem_of(t).limit;
+  const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit, g = attempt_gradient(t);
+  const reals dual_residual = iterate_of(t).dual_residual;
   residuals r = {splat(0), splat(0), splat(0)};
   EACH(k, count) {
     real miss = splat(0);

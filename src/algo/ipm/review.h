@@ -1,17 +1,17 @@
-/* What becomes of the interior points that have paused: the gates, and the polish. */
+/* What becomes of the interior points that have paused: the checks, and the polish. */
 #pragma once
 
-#include "progress.h"
 #include "algo/active_set/block_pivoting.h"
+#include "progress.h"
 
 /* The polish may correct its first guess of the active set this often. */
 enum { POLISH_CHANGES = 2 };
 
 /* A side is taken for active where its multiplier outweighs its slack. */
-FN void guess_working_set(const task *t) {
+BULK void guess_working_set(const task *t) {
   const int count = constraints(t);
-  const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), per_unit = at(t, PER_UNIT);
-  const reals working = at(t, WORKING_SET), limit = at(t, LIMIT);
+  const reals slack = sides_of(t).slack, dual = sides_of(t).dual, per_unit = units_of(t).per_unit;
+  const reals working = candidate_of(t).working, limit = problem_of(t).limit;
   EACH(k, count) {
     const real natural = t->kkt.stiffness * per_unit[k] * per_unit[k];
     const mask lower = dual[k] > natural * slack[k],
@@ -34,7 +34,7 @@ FN void ipm_trace(const task *t) {
 /* Returns which problems are to be polished. */
 FN mask ipm_review(task *t) {
   ipm_state *ipm = &t->ipm;
-  const reals x = at(t, VALUE), multiplier = at(t, MULTIPLIER);
+  const reals x = iterate_of(t).value, multiplier = iterate_of(t).multiplier;
   const double tolerance = t->job->tolerance;
   mask done = nobody();
   if (t->attempt == FEASIBILITY) {
@@ -54,8 +54,8 @@ FN mask ipm_review(task *t) {
   const mask wanted = ipm->polishing | without(near, has_status(t, BOPT_INFEASIBLE));
   if (!t->job->polish || !seeks_optimum(t) || t->stop || !anyone(wanted)) return nobody();
   guess_working_set(t);
-  copy_where(everybody(), variables(t), x, at(t, FACE_VALUE));
-  copy_where(everybody(), constraints(t), multiplier, at(t, FACE_MULTIPLIER));
+  copy_where(everybody(), variables(t), x, candidate_of(t).value);
+  copy_where(everybody(), constraints(t), multiplier, candidate_of(t).multiplier);
   return begin_pivoting(t, wanted, POLISH_CHANGES);
 }
 

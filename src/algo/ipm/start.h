@@ -8,10 +8,10 @@
  * takes no part in the shifts, and its multiplier starts as much smaller as it is larger. */
 #define FAR_SLACK 1e3
 
-/* The geometric mean of the limits that are finite and not zero, in UNIT. */
-FN real typical_limit(const task *t) {
+/* The geometric mean of the limits that are finite and not zero, in units. */
+BULK real typical_limit(const task *t) {
   const int count = constraints(t);
-  const reals limit = at(t, LIMIT), per_unit = at(t, PER_UNIT);
+  const reals limit = problem_of(t).limit, per_unit = units_of(t).per_unit;
   real sum = splat(0), terms = splat(0);
   EACH(j, 2 * count) {
     const mask counts = (limit[j] > -INFINITE) & (limit[j] != 0);
@@ -41,36 +41,39 @@ FN real anchor(const task *t, reals limit, int k) {
   return clamp(splat(0), side_limit(t, limit, k), -side_limit(t, limit, constraints(t) + k));
 }
 
-FN real spring(const task *t, reals limit, reals per_unit, int k) {
+FN real anchor_weight(const task *t, reals limit, reals per_unit, int k) {
   const mask limited = larger(limit[k], limit[constraints(t) + k]) > -INFINITE;
   const real share = pick(limited, splat(0.5), splat(k < variables(t) ? 1e-4 : 0));
   return share * t->kkt.stiffness * per_unit[k] * per_unit[k];
 }
 
-/* The system of the problem with each inequality replaced by a spring to its anchor. */
-FN void ipm_assemble_start(task *t) {
-  const reals limit = at(t, LIMIT), per_unit = at(t, PER_UNIT), g = attempt_gradient(t);
-  const reals right = at(t, RIGHT_SIDE), diagonal = at(t, DIAGONAL);
+/* The system of the problem with each inequality replaced by a quadratic penalty about its anchor.
+ */
+BULK void ipm_assemble_start(task *t) {
+  const reals limit = problem_of(t).limit, per_unit = units_of(t).per_unit, g = attempt_gradient(t);
+  const reals right = kkt_of(t).right, diagonal = kkt_of(t).diagonal;
   set_regularization(t, start_stiffness(t));
   EACH(k, constraints(t)) {
-    set_weight(t, k, is_equality(t, limit, k), spring(t, limit, per_unit, k));
+    set_weight(t, k, is_equality(t, limit, k), anchor_weight(t, limit, per_unit, k));
     right[k] = anchor(t, limit, k);
     if (k < variables(t)) right[k] = diagonal[k] * right[k] - (uses_objective(t) ? g[k] : splat(0));
   }
   team_sync();
 }
 
-/* Reads VALUE and MULTIPLIER off the solution of that system. */
-FN void estimate_point(const task *t) {
+/* Reads iterate.value and iterate.multiplier off the solution of that system. */
+BULK void estimate_point(const task *t) {
   const int n = variables(t);
-  const reals limit = at(t, LIMIT), per_unit = at(t, PER_UNIT), solution = at(t, SOLUTION);
-  const reals value = at(t, VALUE), multiplier = at(t, MULTIPLIER), diagonal = at(t, DIAGONAL);
+  const reals limit = problem_of(t).limit, per_unit = units_of(t).per_unit,
+              solution = kkt_of(t).solution;
+  const reals value = iterate_of(t).value, multiplier = iterate_of(t).multiplier,
+              diagonal = kkt_of(t).diagonal;
   EACH(k, constraints(t)) {
     const mask equality = is_equality(t, limit, k);
     const real rest = anchor(t, limit, k);
     if (k < n) {
       value[k] = pick(equality, rest, solution[k]);
-      multiplier[k] = spring(t, limit, per_unit, k) * (rest - value[k]);
+      multiplier[k] = anchor_weight(t, limit, per_unit, k) * (rest - value[k]);
     } else {
       value[k] = rest - diagonal[k] * solution[k];
       multiplier[k] = solution[k];
@@ -80,17 +83,17 @@ FN void estimate_point(const task *t) {
 }
 
 typedef struct {
-  real slack, dual; /* in UNIT */
+  real slack, dual; /* in units */
   real far;
 } start_shifts;
 
-/* Fills SLACK and SIDE_DUAL with the estimates, in UNIT, and CENTERING with 1 on the inequalities.
- * Returns the shifts that make the estimates positive. */
-FN start_shifts estimate_sides(task *t) {
+/* Fills sides.slack and sides.dual with the estimates, in units, and sides.centering with 1 on the
+ * inequalities. Returns the shifts that make the estimates positive. */
+BULK start_shifts estimate_sides(task *t) {
   const int count = constraints(t);
-  const reals limit = at(t, LIMIT), unit = at(t, UNIT), per_unit = at(t, PER_UNIT);
-  const reals value = at(t, VALUE), multiplier = at(t, MULTIPLIER);
-  const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), present = at(t, CENTERING);
+  const reals limit = problem_of(t).limit, unit = units_of(t).unit, per_unit = units_of(t).per_unit;
+  const reals value = iterate_of(t).value, multiplier = iterate_of(t).multiplier;
+  const reals slack = sides_of(t).slack, dual = sides_of(t).dual, present = sides_of(t).centering;
   real size = t->ipm.start_size, lowest_slack = splat(0), lowest_dual = splat(0), sides = splat(0);
   EACH(k, count) {
     const mask equality = is_equality(t, limit, k);
@@ -114,9 +117,9 @@ FN start_shifts estimate_sides(task *t) {
 }
 
 /* Adds the second pair of shifts, which evens out the products s w. */
-FN start_shifts balance_shifts(const task *t, start_shifts shifts) {
+BULK start_shifts balance_shifts(const task *t, start_shifts shifts) {
   const int count = constraints(t);
-  const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), present = at(t, CENTERING);
+  const reals slack = sides_of(t).slack, dual = sides_of(t).dual, present = sides_of(t).centering;
   real slacks = splat(0), duals = splat(0), products = splat(0);
   EACH(k, count) {
     EACH_SIDE(j, k, count, present) {
@@ -133,11 +136,11 @@ FN start_shifts balance_shifts(const task *t, start_shifts shifts) {
   return shifts;
 }
 
-FN void ipm_start(task *t) {
+BULK void ipm_start(task *t) {
   const int count = constraints(t);
-  const reals limit = at(t, LIMIT), unit = at(t, UNIT), per_unit = at(t, PER_UNIT);
-  const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), present = at(t, CENTERING);
-  const reals multiplier = at(t, MULTIPLIER);
+  const reals limit = problem_of(t).limit, unit = units_of(t).unit, per_unit = units_of(t).per_unit;
+  const reals slack = sides_of(t).slack, dual = sides_of(t).dual, present = sides_of(t).centering;
+  const reals multiplier = iterate_of(t).multiplier;
   estimate_point(t);
   const start_shifts shifts = balance_shifts(t, estimate_sides(t));
   EACH(k, count) {

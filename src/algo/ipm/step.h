@@ -1,21 +1,22 @@
 /* One predictor-corrector step.
  *
  * Steps in s and w are kept relative. Linearizing s w = target gives ds/s + dw/w = c, the
- * CENTERING. With ds = sign dv + r, where r is the side's residual, a constraint's multiplier
+ * sides.centering. With ds = sign dv + r, where r is the side's residual, a constraint's multiplier
  * changes by pull - weight dv, where weight = sum of w/s and pull = sum of sign (w c - r w/s). */
 #pragma once
 
 #include "iterate.h"
 
 FN real side_residual(const task *t, int j, real signed_value) {
-  const real residual = signed_value - side_limit(t, at(t, LIMIT), j) - at(t, SLACK)[j];
-  return only(at(t, SIDE_DUAL)[j] > 0, residual);
+  const real residual = signed_value - side_limit(t, problem_of(t).limit, j) - sides_of(t).slack[j];
+  return only(sides_of(t).dual[j] > 0, residual);
 }
 
-FN void ipm_assemble(const task *t) {
+BULK void ipm_assemble(const task *t) {
   const int count = constraints(t);
-  const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), per_product = at(t, PER_PRODUCT);
-  const reals limit = at(t, LIMIT);
+  const reals slack = sides_of(t).slack, dual = sides_of(t).dual,
+              per_product = sides_of(t).per_product;
+  const reals limit = problem_of(t).limit;
   EACH(k, count) {
     real weight = splat(0);
     EACH_SIDE(j, k, count, dual) {
@@ -28,12 +29,14 @@ FN void ipm_assemble(const task *t) {
 }
 
 /* The predictor aims at s w = 0. The corrector aims at the target, less the predictor's ds dw. */
-FN void ipm_right_side(const task *t, bool corrector) {
+BULK void ipm_right_side(const task *t, bool corrector) {
   const int count = constraints(t);
-  const reals dual = at(t, SIDE_DUAL), per_product = at(t, PER_PRODUCT), limit = at(t, LIMIT);
-  const reals centering = at(t, CENTERING), slack_rate = at(t, SLACK_RATE), value = at(t, VALUE);
-  const reals right = at(t, RIGHT_SIDE), diagonal = at(t, DIAGONAL);
-  const reals dual_residual = at(t, DUAL_RESIDUAL);
+  const reals dual = sides_of(t).dual, per_product = sides_of(t).per_product,
+              limit = problem_of(t).limit;
+  const reals centering = sides_of(t).centering, slack_rate = sides_of(t).slack_rate,
+              value = iterate_of(t).value;
+  const reals right = kkt_of(t).right, diagonal = kkt_of(t).diagonal;
+  const reals dual_residual = iterate_of(t).dual_residual;
   const real target = t->ipm.target, second_order = t->ipm.second_order;
   EACH(k, count) {
     real pull = splat(0);
@@ -66,22 +69,24 @@ typedef struct {
 /* Where a slack is below the rounding error of its row, ds is the difference of far larger numbers.
  * This is what that loses of dv, as judged by the dy that the sides must add up to. */
 FN real lost_change(const task *t, int k, real change) {
-  const reals dual = at(t, SIDE_DUAL), per_product = at(t, PER_PRODUCT);
-  real rest = at(t, SOLUTION)[k];
+  const reals dual = sides_of(t).dual, per_product = sides_of(t).per_product;
+  real rest = kkt_of(t).solution[k];
   EACH_SIDE(j, k, constraints(t), dual) {
-    const real ds = SIDE_SIGN * change + side_residual(t, j, SIDE_SIGN * at(t, VALUE)[k]);
-    rest -= SIDE_SIGN * dual[j] * (at(t, CENTERING)[j] - ds * dual[j] * per_product[j]);
+    const real ds = SIDE_SIGN * change + side_residual(t, j, SIDE_SIGN * iterate_of(t).value[k]);
+    rest -= SIDE_SIGN * dual[j] * (sides_of(t).centering[j] - ds * dual[j] * per_product[j]);
   }
-  return -rest * at(t, DIAGONAL)[k];
+  return -rest * kkt_of(t).diagonal[k];
 }
 
 /* Recovers ds/s from the solution of the KKT system. */
-FN direction ipm_direction(const task *t) {
+BULK direction ipm_direction(const task *t) {
   const int count = constraints(t);
-  const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), per_product = at(t, PER_PRODUCT);
-  const reals centering = at(t, CENTERING), slack_rate = at(t, SLACK_RATE), value = at(t, VALUE);
-  const reals right = at(t, RIGHT_SIDE), diagonal = at(t, DIAGONAL);
-  const reals solution = at(t, SOLUTION);
+  const reals slack = sides_of(t).slack, dual = sides_of(t).dual,
+              per_product = sides_of(t).per_product;
+  const reals centering = sides_of(t).centering, slack_rate = sides_of(t).slack_rate,
+              value = iterate_of(t).value;
+  const reals right = kkt_of(t).right, diagonal = kkt_of(t).diagonal;
+  const reals solution = kkt_of(t).solution;
   direction d = {splat(0), splat(0), splat(0), splat(0), splat(0)};
   EACH(k, count) {
     /* A row's dv is taken from its dy. Taken from A dx, its error would be amplified by w/s. */
@@ -148,12 +153,13 @@ FN void ipm_choose_steps(task *t) {
   set_steps(t, d, 1.0 - margin);
 }
 
-FN void ipm_update(task *t) {
+BULK void ipm_update(task *t) {
   const int count = constraints(t);
-  const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), limit = at(t, LIMIT);
-  const reals centering = at(t, CENTERING), slack_rate = at(t, SLACK_RATE), value = at(t, VALUE);
-  const reals solution = at(t, SOLUTION), diagonal = at(t, DIAGONAL);
-  const reals multiplier = at(t, MULTIPLIER);
+  const reals slack = sides_of(t).slack, dual = sides_of(t).dual, limit = problem_of(t).limit;
+  const reals centering = sides_of(t).centering, slack_rate = sides_of(t).slack_rate,
+              value = iterate_of(t).value;
+  const reals solution = kkt_of(t).solution, diagonal = kkt_of(t).diagonal;
+  const reals multiplier = iterate_of(t).multiplier;
   const mask running = t->ipm.running;
   const real a = t->ipm.primal_step, b = t->ipm.dual_step;
   EACH(k, count) {

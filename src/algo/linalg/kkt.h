@@ -8,8 +8,31 @@
  * so the form depends on the shape alone, never on which limits a problem happens to have. */
 #pragma once
 
-#include "algo/problem/products.h"
 #include "sparse_ldl.h"
+
+typedef struct {
+  reals diagonal;   /* N: P, then D */
+  reals right;      /* N: r1, then r2 */
+  reals solution;   /* N: dx, then dy */
+  reals eliminated; /* N - order: the reciprocals of the eliminated diagonal */
+  reals directions; /* 2N for each correction that refinement remembers: itself and its image */
+} kkt_arrays;
+
+FN kkt_arrays take_kkt(arena *room, const layout *shape) {
+  const cell_count count = constraints_in(shape);
+  kkt_arrays k;
+  k.diagonal = take_vector(room, count);
+  k.right = take_vector(room, count);
+  k.solution = take_vector(room, count);
+  k.eliminated = take_vector(room, count - shape->order);
+  k.directions = take_vector(room, 2 * count * shape->directions);
+  return k;
+}
+
+FN kkt_arrays kkt_of(const task *t) {
+  arena room = arena_of(t, KKT_PART);
+  return take_kkt(&room, &t->job->layout);
+}
 
 FN bool uses_objective(const task *t) { return t->attempt != FEASIBILITY; }
 
@@ -19,12 +42,45 @@ FN real elasticity(const task *t, reals unit, int k) {
   return t->attempt == FEASIBILITY ? unit[k] * unit[k] : splat(0);
 }
 
-FN matrix factor_matrix(const task *t) {
-  const layout *shape = &t->job->layout;
-  return row_major(at(t, FACTOR), shape->order, shape->order, shape->factor_pitch);
+/* RECESSION adds this curvature, in units. It is so slight beside H that the solution is nearly the
+ * projection of -g on the cone of rays. Each further round projects the last one's solution, which
+ * shrinks what is left of Hd by as much again. */
+FN real added_curvature(const task *t) {
+  if (t->attempt != RECESSION) return splat(0);
+  return pick(t->sizes.curvature > 0, 1e-11 * t->sizes.curvature, splat(1));
 }
 
-/* FACTOR = diag(diagonal), plus H off the diagonal if asked. */
+/* Regularization acts as a proximal term at the current iterate: it damps a step without moving
+ * the solution. A block that is eliminated first needs the larger share, as its reciprocal is
+ * formed. */
+FN void set_regularization(task *t, real stiffness) {
+  const bopt_kkt_form form = t->job->layout.kkt_form;
+  const bool rows_lead = form == BOPT_FORM_PRIMAL || (is_sparse(t) && t->job->pattern.rows_lead);
+  const double primal = form == BOPT_FORM_PRIMAL     ? 1e-13
+                        : is_sparse(t) && !rows_lead ? 1e-11
+                                                     : 1e-9;
+  t->kkt.stiffness = stiffness;
+  t->kkt.primal_shift = primal * stiffness;
+  t->kkt.dual_shift = (rows_lead ? 1e-9 : 1e-13) / stiffness;
+}
+
+/* Times the stiffness: weights that pin a fixed variable, and that release a free row. */
+#define RIGID 1e30
+#define LOOSE 1e-40
+
+/* Sets the entry of kkt.diagonal for a constraint whose multiplier changes by -weight per unit. */
+FN void set_weight(const task *t, int k, mask equality, real weight) {
+  const reals diagonal = kkt_of(t).diagonal, per_unit = units_of(t).per_unit;
+  const real per_square = per_unit[k] * per_unit[k], natural = t->kkt.stiffness * per_square;
+  if (k < variables(t)) {
+    diagonal[k] = pick(equality, RIGID * natural, weight + added_curvature(t) * per_square);
+  } else {
+    const real compliance = 1.0 / larger(weight, LOOSE * natural);
+    diagonal[k] = pick(equality, splat(0), compliance);
+  }
+}
+
+/* the factor = diag(diagonal), plus H off the diagonal if asked. */
 FN void begin_factor(const task *t, bool with_hessian, reals diagonal) {
   const matrix k = factor_matrix(t), h = hessian_matrix(t);
   for (int i = 1; i < k.rows; i++) {
@@ -36,7 +92,7 @@ FN void begin_factor(const task *t, bool with_hessian, reals diagonal) {
 
 FN void note_diagonal(const task *t) {
   const matrix k = factor_matrix(t);
-  const reals pivot = at(t, PIVOT);
+  const reals pivot = factor_of(t).pivot;
   EACH(i, k.rows) pivot[i] = k.data[i * k.row_step + i];
   team_sync();
 }
@@ -48,16 +104,17 @@ FN void finish_factor(task *t) {
     return;
   }
   STEP(note_diagonal, t);
-  factor_ldl(factor_matrix(t), at(t, PIVOT), at(t, PANEL));
+  factor_ldl(factor_matrix(t), factor_of(t).pivot, factor_of(t).panel);
 }
 
 /* Assembles all but the product with the eliminated block. */
-FN void kkt_assemble(const task *t) {
+BULK void kkt_assemble(const task *t) {
   const int n = variables(t), m = t->job->layout.m;
   const bopt_kkt_form form = t->job->layout.kkt_form;
-  const reals diagonal = at(t, DIAGONAL), unit = at(t, UNIT), per_unit = at(t, PER_UNIT);
-  const reals curvature = at(t, CURVATURE), shifted = at(t, SCRATCH_A);
-  const reals eliminated = at(t, ELIMINATED);
+  const reals diagonal = kkt_of(t).diagonal, unit = units_of(t).unit,
+              per_unit = units_of(t).per_unit;
+  const reals curvature = problem_of(t).curvature, shifted = scratch_of(t).a;
+  const reals eliminated = kkt_of(t).eliminated;
   EACH(j, n) {
     shifted[j] = diagonal[j] + t->kkt.primal_shift * per_unit[j] * per_unit[j];
     if (uses_objective(t)) shifted[j] += larger(curvature[j], splat(0));
@@ -97,23 +154,24 @@ FN elimination eliminate(const task *t) {
 FN void kkt_factor(task *t) {
   STEP(kkt_assemble, t);
   if (!is_sparse(t)) {
-    add_gram(factor_matrix(t), transposed(eliminate(t).b), at(t, ELIMINATED), at(t, PANEL));
+    add_gram(factor_matrix(t), transposed(eliminate(t).b), kkt_of(t).eliminated,
+             factor_of(t).panel);
   }
   finish_factor(t);
 }
 
-/* A correction solves for the residual, and the first solve for RIGHT_SIDE. */
+/* A correction solves for the residual, and the first solve for kkt.right. */
 FN reals kkt_right(const task *t, bool correction) {
-  return at(t, correction ? SCRATCH_B : RIGHT_SIDE);
+  return correction ? scratch_of(t).b : kkt_of(t).right;
 }
 FN reals kkt_out(const task *t, bool correction) {
-  return at(t, correction ? SCRATCH_C : SOLUTION);
+  return correction ? scratch_of(t).c : kkt_of(t).solution;
 }
 
 FN void kkt_scale_right(const task *t, bool correction) {
   const elimination e = eliminate(t);
   const reals right = kkt_right(t, correction) + e.gone, out = kkt_out(t, correction) + e.gone;
-  const reals eliminated = at(t, ELIMINATED);
+  const reals eliminated = kkt_of(t).eliminated;
   EACH(i, e.b.rows) out[i] = eliminated[i] * right[i];
   team_sync();
 }
@@ -121,7 +179,7 @@ FN void kkt_scale_right(const task *t, bool correction) {
 FN void kkt_reduce_right(const task *t, bool correction) {
   const elimination e = eliminate(t);
   const reals right = kkt_right(t, correction) + e.kept, out = kkt_out(t, correction) + e.kept;
-  const reals product = at(t, SCRATCH_A);
+  const reals product = scratch_of(t).a;
   EACH(i, e.b.columns) out[i] = right[i] + e.sign * product[i];
   team_sync();
 }
@@ -129,7 +187,7 @@ FN void kkt_reduce_right(const task *t, bool correction) {
 FN void kkt_recover(const task *t, bool correction) {
   const elimination e = eliminate(t);
   const reals right = kkt_right(t, correction) + e.gone, out = kkt_out(t, correction) + e.gone;
-  const reals eliminated = at(t, ELIMINATED), product = at(t, SCRATCH_A);
+  const reals eliminated = kkt_of(t).eliminated, product = scratch_of(t).a;
   EACH(i, e.b.rows) out[i] = eliminated[i] * (right[i] - e.sign * product[i]);
   team_sync();
 }
@@ -137,19 +195,19 @@ FN void kkt_recover(const task *t, bool correction) {
 /* The symmetric system has -dy for its unknown. */
 FN void kkt_solve_sparse(const task *t, bool correction) {
   const reals out = kkt_out(t, correction), dy = out + variables(t);
-  sparse_solve(t, kkt_right(t, correction), out, at(t, SCRATCH_A), at(t, NODE_PRODUCT));
+  sparse_solve(t, kkt_right(t, correction), out, scratch_of(t).a, factor_of(t).node_product);
   EACH(i, t->job->layout.m) dy[i] = -dy[i];
   team_sync();
 }
 
-/* Driver: solves the regularized system. Uses SCRATCH_A. */
+/* Driver: solves the regularized system. Uses scratch a. */
 BULK void kkt_solve_once(task *t, bool correction) {
   if (is_sparse(t)) {
     STEP(kkt_solve_sparse, t, correction);
     return;
   }
   const elimination e = eliminate(t);
-  const reals out = kkt_out(t, correction), product = at(t, SCRATCH_A);
+  const reals out = kkt_out(t, correction), product = scratch_of(t).a;
   STEP(kkt_scale_right, t, correction);
   multiply(PLAIN, transposed(e.b), out + e.gone, product);
   STEP(kkt_reduce_right, t, correction);

@@ -7,10 +7,10 @@
 
 enum { MAX_CORRECTIONS = 20, REFINEMENT_PATIENCE = 3 };
 
-/* out = the matrix without regularization, times v. Uses SCRATCH_A. */
+/* out = the matrix without regularization, times v. Uses scratch a. */
 BULK void kkt_times(const task *t, reals v, reals out) {
   const int n = variables(t);
-  const reals diagonal = at(t, DIAGONAL), unit = at(t, UNIT), aty = at(t, SCRATCH_A);
+  const reals diagonal = kkt_of(t).diagonal, unit = units_of(t).unit, aty = scratch_of(t).a;
   hessian_times(t, PLAIN, v, out);
   rows_times(t, PLAIN, v, out + n);
   columns_times(t, PLAIN, v + n, aty);
@@ -25,15 +25,16 @@ BULK void kkt_times(const task *t, reals v, reals out) {
  * small change, so it counts for less. */
 FN real equation_weight(const task *t, int k) {
   const bool variable = k < variables(t);
-  const real scale = at(t, variable ? UNIT : PER_UNIT)[k], stiffness = t->kkt.stiffness;
-  const real diagonal = 1e-3 * at(t, DIAGONAL)[k] * scale * scale;
+  const real scale = (variable ? units_of(t).unit : units_of(t).per_unit)[k],
+             stiffness = t->kkt.stiffness;
+  const real diagonal = 1e-3 * kkt_of(t).diagonal[k] * scale * scale;
   return scale * stiffness / (variable ? stiffness + diagonal : 1.0 + diagonal * stiffness);
 }
 
-/* Puts the residual of SOLUTION into SCRATCH_B. Returns its weighted norm. */
-FN real kkt_residual(const task *t) {
-  const reals right = at(t, RIGHT_SIDE), residual = at(t, SCRATCH_B);
-  kkt_times(t, at(t, SOLUTION), residual);
+/* Puts the residual of kkt.solution into scratch b. Returns its weighted norm. */
+BULK real kkt_residual(const task *t) {
+  const reals right = kkt_of(t).right, residual = scratch_of(t).b;
+  kkt_times(t, kkt_of(t).solution, residual);
   real sum = splat(0);
   EACH(k, constraints(t)) {
     residual[k] = right[k] - residual[k];
@@ -45,15 +46,15 @@ FN real kkt_residual(const task *t) {
 }
 
 FN reals remembered(const task *t, int number) {
-  return at(t, DIRECTIONS) + 2 * constraints(t) * (number % t->job->layout.directions);
+  return kkt_of(t).directions + 2 * constraints(t) * (number % t->job->layout.directions);
 }
 
-/* Makes the image of the correction in SCRATCH_C orthogonal to those remembered, and moves SOLUTION
- * to the least residual along it. Leaves the old SOLUTION in SCRATCH_C. */
-FN void kkt_correct(const task *t, int number) {
+/* Makes the image of the correction in scratch c orthogonal to those remembered, and moves
+ * kkt.solution to the least residual along it. Leaves the old kkt.solution in scratch c. */
+BULK void kkt_correct(const task *t, int number) {
   const int count = constraints(t), forgotten = number - t->job->layout.directions;
-  const reals solution = at(t, SOLUTION), correction = at(t, SCRATCH_C),
-              residual = at(t, SCRATCH_B);
+  const reals solution = kkt_of(t).solution, correction = scratch_of(t).c,
+              residual = scratch_of(t).b;
   const reals direction = remembered(t, number), image = direction + count;
   kkt_times(t, correction, image);
   EACH(k, count) {
@@ -96,7 +97,7 @@ FN mask kkt_judge(task *t, int round) {
   const real error = kkt_residual(t);
   if (round > 0) {
     const mask better = error < kkt->error;
-    copy_where(without(kkt->refining, better), constraints(t), at(t, SCRATCH_C), at(t, SOLUTION));
+    copy_where(without(kkt->refining, better), constraints(t), scratch_of(t).c, kkt_of(t).solution);
     kkt->refining &= better;
   }
   const mask fell = error < 0.8 * kkt->mark;
@@ -107,7 +108,7 @@ FN mask kkt_judge(task *t, int round) {
   return kkt->refining;
 }
 
-/* Driver: solves for RIGHT_SIDE. If asked, it refines for the running problems, until the residual
+/* Driver: solves for kkt.right. If asked, it refines for the running problems, until the residual
  * is below kkt.goal or stops falling. */
 FN void kkt_solve(task *t, bool refine) {
   for (int round = 0; round <= MAX_CORRECTIONS; round++) {

@@ -2,19 +2,20 @@
  * order needs pivoting and nothing branches on the values. The arithmetic is that of dense.h. */
 #pragma once
 
-#include "algo/problem/sparse.h"
+#include "factor.h"
 
 FN const supernode *supernodes(const task *t) { return (const supernode *)indices(t, NODES); }
 
 /* height rows of a node from row top on. */
 FN matrix node_rows(const task *t, supernode node, int top, int height) {
-  return row_major(at(t, FACTOR) + (node.factor + top * node.width), height, node.width,
+  return row_major(factor_of(t).factor + (node.factor + top * node.width), height, node.width,
                    node.width);
 }
 
-FN void sparse_assemble(const task *t, bool with_hessian, bool with_rows, reals diagonal) {
+BULK void sparse_assemble(const task *t, bool with_hessian, bool with_rows, reals diagonal) {
   const layout *shape = &t->job->layout;
-  const reals factor = at(t, FACTOR), pivot = at(t, PIVOT), h = at(t, HESSIAN), a = at(t, ROWS);
+  const reals factor = factor_of(t).factor, pivot = factor_of(t).pivot, h = problem_of(t).hessian,
+              a = problem_of(t).rows;
   const int32_t *h_target = indices(t, H_TARGET), *a_target = indices(t, A_TARGET);
   const int32_t *target = indices(t, DIAGONAL_TARGET), *position = indices(t, POSITION);
   fill(factor, t->job->pattern.factor_cells, splat(0));
@@ -28,19 +29,19 @@ FN void sparse_assemble(const task *t, bool with_hessian, bool with_rows, reals 
   team_sync();
 }
 
-/* Subtracts a finished node's product from a later one. PIVOT gathers the magnitudes of what meets
- * on the diagonal, which safe_pivot compares with. */
-FN void apply_update(const task *t, node_update update, supernode node) {
+/* Subtracts a finished node's product from a later one. factor.pivot gathers the magnitudes of what
+ * meets on the diagonal, which safe_pivot compares with. */
+BULK void apply_update(const task *t, node_update update, supernode node) {
   const supernode source = supernodes(t)[update.source];
   const matrix l = node_rows(t, source, update.top, source.height - update.top);
-  const matrix product = row_major(at(t, NODE_PRODUCT), l.rows, update.width, update.width);
-  const reals weight = at(t, PIVOT) + source.first, size = at(t, PIVOT) + node.first;
-  const reals target = at(t, FACTOR) + node.factor;
+  const matrix product = row_major(factor_of(t).node_product, l.rows, update.width, update.width);
+  const reals weight = factor_of(t).pivot + source.first, size = factor_of(t).pivot + node.first;
+  const reals target = factor_of(t).factor + node.factor;
   const int32_t *place = indices(t, TARGET_ROWS) + update.target_rows;
   const bool single = source.width == 1;
   if (!single) {
     fill(product.data, product.rows * product.columns, splat(0));
-    add_gram(product, l, weight, at(t, PANEL));
+    add_gram(product, l, weight, factor_of(t).panel);
   }
   EACH(i, l.rows) {
     const reals row = target + place[i] * node.width;
@@ -63,17 +64,18 @@ BULK void sparse_factor(const task *t) {
   for (int s = 0; s < t->job->pattern.nodes; s++) {
     const supernode node = nodes[s];
     for (int u = node.updates; u < nodes[s + 1].updates; u++) apply_update(t, updates[u], node);
-    factor_ldl(node_rows(t, node, 0, node.height), at(t, PIVOT) + node.first, at(t, PANEL));
+    factor_ldl(node_rows(t, node, 0, node.height), factor_of(t).pivot + node.first,
+               factor_of(t).panel);
   }
 }
 
-/* Of the values in the workspace as they are, with DIAGONAL as the diagonal. */
+/* Of the values in the workspace as they are, with scratch a as the diagonal. */
 FN void sparse_factor_values(const task *t) {
-  sparse_assemble(t, true, true, at(t, DIAGONAL));
+  sparse_assemble(t, true, true, scratch_of(t).a);
   sparse_factor(t);
 }
 
-FN void sparse_forward(const task *t, reals v, reals product) {
+BULK void sparse_forward(const task *t, reals v, reals product) {
   for (int s = 0; s < t->job->pattern.nodes; s++) {
     const supernode node = supernodes(t)[s];
     const int32_t *rows = indices(t, NODE_ROWS) + node.rows + node.width;
@@ -87,8 +89,8 @@ FN void sparse_forward(const task *t, reals v, reals product) {
   }
 }
 
-FN void sparse_backward(const task *t, reals v, reals known) {
-  const reals pivot = at(t, PIVOT);
+BULK void sparse_backward(const task *t, reals v, reals known) {
+  const reals pivot = factor_of(t).pivot;
   for (int s = t->job->pattern.nodes - 1; s >= 0; s--) {
     const supernode node = supernodes(t)[s];
     const int32_t *rows = indices(t, NODE_ROWS) + node.rows + node.width;
@@ -98,7 +100,7 @@ FN void sparse_backward(const task *t, reals v, reals known) {
       real sum = splat(0);
       EACH(i, below.rows) sum += below.data[i] * v[rows[i]];
       sum = team_sum(sum);
-      if (TEAM_RANK == 0) own[0] = own[0] * at(t, FACTOR)[node.factor] - sum;
+      if (TEAM_RANK == 0) own[0] = own[0] * factor_of(t).factor[node.factor] - sum;
       team_sync();
       continue;
     }

@@ -6,29 +6,29 @@
 #define POWELL_THRESHOLD 0.2
 
 FN matrix approximation(const task *t) {
-  return row_major(at(t, QUASI_NEWTON), variables(t), variables(t), t->job->layout.pitch);
+  return row_major(nlp_of(t).quasi_newton, variables(t), variables(t), t->job->layout.pitch);
 }
 
 /* After a step, notes the old gradient of the Lagrangian for the new multipliers. */
 FN void remember_gradient(const task *t, mask which) {
   const int n = variables(t);
-  const reals old = at(t, PREVIOUS) + n, product = at(t, SCRATCH_A), g = at(t, GRADIENT);
-  columns_times(t, PLAIN, at(t, MULTIPLIER) + n, product);
+  const reals old = nlp_of(t).previous + n, product = scratch_of(t).a, g = problem_of(t).g;
+  columns_times(t, PLAIN, iterate_of(t).multiplier + n, product);
   EACH(j, n) old[j] = pick(which, g[j] - product[j], old[j]);
   team_sync();
 }
 
 /* With the step d and the change r of the gradient, B gains r r'/d'r - Bd d'B/d'Bd. A fresh
- * problem starts from a diagonal. HESSIAN becomes a copy. */
+ * problem starts from a diagonal. H becomes a copy. */
 BULK void update_approximation(nlp_task *s, mask which) {
   const task *t = &s->task;
   const int n = variables(t);
   const matrix b = approximation(t);
-  const reals d = at(t, SCRATCH_A), bd = at(t, SCRATCH_B), r = at(t, SCRATCH_C);
-  const reals previous = at(t, PREVIOUS), size = at(t, SIZE), h = at(t, HESSIAN);
+  const reals d = scratch_of(t).a, bd = scratch_of(t).b, r = scratch_of(t).c;
+  const reals previous = nlp_of(t).previous, size = nlp_of(t).size, h = problem_of(t).hessian;
   EACH(j, n) {
-    d[j] = at(t, VALUE)[j] - previous[j];
-    r[j] = at(t, DUAL_RESIDUAL)[j] - previous[n + j];
+    d[j] = iterate_of(t).value[j] - previous[j];
+    r[j] = iterate_of(t).dual_residual[j] - previous[n + j];
   }
   team_sync();
   multiply(PLAIN, b, d, bd);

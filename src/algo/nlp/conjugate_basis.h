@@ -20,7 +20,6 @@
 #define REPEAT_BELOW 0.25
 #define MOST_PASSES 5
 
-/* It lives in the arrays of the KKT system, which are idle between two iterations. */
 typedef struct {
   matrix directions;            /* n x n: p_j in row j */
   reals owner;                  /* n: the limit that p_j belongs to, or FREE_DIRECTION */
@@ -30,8 +29,16 @@ typedef struct {
 } conjugate_basis;
 
 FN conjugate_basis basis_of(const task *t) {
-  const conjugate_basis b = {factor_matrix(t), at(t, DIAGONAL),  at(t, PIVOT),    at(t, PER_UNIT),
-                             at(t, SCRATCH_A), at(t, SCRATCH_B), at(t, SCRATCH_C)};
+  const nlp_arrays own = nlp_of(t);
+  const scratch_arrays scratch = scratch_of(t);
+  const int n = variables(t);
+  const conjugate_basis b = {row_major(own.conjugate, n, n, t->job->layout.pitch),
+                             own.owner,
+                             own.conjugate_curvature,
+                             own.root,
+                             scratch.a,
+                             scratch.b,
+                             scratch.c};
   return b;
 }
 
@@ -55,7 +62,7 @@ BULK real curvature_along(nlp_task *s, mask which, reals v) {
   const real weight = hessian_weight(&b, v);
   which &= magnitude(dot(n, v, b.image)) < CANCELLED * weight * weight;
   if (anyone(which))
-    evaluate_product(s, which, v, hessian_weight(&b, at(t, VALUE)) / weight, b.image);
+    evaluate_product(s, which, v, hessian_weight(&b, iterate_of(t).value) / weight, b.image);
   return dot(n, v, b.image);
 }
 
@@ -66,7 +73,7 @@ FN real choose_pivot(const nlp_task *s, const conjugate_basis *b, reals row) {
   const real level = pick(s->sizes.value > 0, square_root(s->sizes.value), splat(1));
   real best = splat(0), largest = splat(0);
   EACH(j, variables(t)) {
-    const real unit = 1.0 / (b->root[j] + level / at(t, SIZE)[j]);
+    const real unit = 1.0 / (b->root[j] + level / nlp_of(t).size[j]);
     const real score = with_index(magnitude(b->weights[j]) * unit, j);
     best = larger(best, only(b->owner[j] == FREE_DIRECTION, score));
     largest = larger(largest, magnitude(row[j]) * unit);
@@ -81,7 +88,7 @@ FN real choose_pivot(const nlp_task *s, const conjugate_basis *b, reals row) {
 FN void eliminate_row(const nlp_task *s, const conjugate_basis *b, mask which, int i) {
   const task *t = &s->task;
   const int n = variables(t);
-  const reals row = at(t, ROWS) + i * t->job->layout.pitch;
+  const reals row = problem_of(t).rows + i * t->job->layout.pitch;
   multiply(PLAIN, b->directions, row, b->weights);
   const real chosen = choose_pivot(s, b, row);
   which &= chosen != FREE_DIRECTION;
@@ -122,12 +129,12 @@ BULK real conjugate(nlp_task *s, const conjugate_basis *b, mask which, int j, in
   return only(which & (magnitude(curvature) > noise * noise), curvature);
 }
 
-/* For the limits in WORKING_SET. A row that depends on earlier ones gets no direction. */
+/* For the limits in the working set. A row that depends on earlier ones gets no direction. */
 BULK void build_basis(nlp_task *s, mask which) {
   const task *t = &s->task;
   const conjugate_basis b = basis_of(t);
   const int n = variables(t);
-  const reals working = at(t, WORKING_SET);
+  const reals working = candidate_of(t).working;
   for (int j = 0; j < n; j++)
     EACH(l, n) direction_in(&b, j)[l] = splat(j == l);
   EACH(j, n) {

@@ -18,7 +18,7 @@
 FN void set_units(nlp_task *s) {
   task *t = &s->task;
   const int n = variables(t);
-  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT), size = at(t, SIZE);
+  const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit, size = nlp_of(t).size;
   EACH(j, n) {
     per_unit[j] =
         square_root(magnitude(hessian_diagonal(t, j)) + s->sizes.force / (size[j] * size[j]));
@@ -38,13 +38,14 @@ FN void set_units(nlp_task *s) {
 }
 
 FN real give_of_row(const task *t, int k) {
-  return t->kkt.dual_shift * at(t, UNIT)[k] * at(t, UNIT)[k];
+  return t->kkt.dual_shift * units_of(t).unit[k] * units_of(t).unit[k];
 }
 
 FN real modification(const nlp_task *s, int j) {
   const task *t = &s->task;
-  const real size = at(t, SIZE)[j];
-  return s->model.convexity * at(t, DEFICIT)[j] + s->model.damping * s->sizes.force / (size * size);
+  const real size = nlp_of(t).size[j];
+  return s->model.convexity * nlp_of(t).deficit[j] +
+         s->model.damping * s->sizes.force / (size * size);
 }
 
 /* Each iteration first tries the Hessian as it is. */
@@ -56,7 +57,8 @@ FN void forget_modification(nlp_task *s, mask which) {
   set_where(which, &model->damping, splat(0));
 }
 
-/* With a convexity of 1, Gershgorin's discs make any face convex, short of rounding. */
+/* With a convexity of 1, Gershgorin's discs make the model convex on any working set, short of
+ * rounding. */
 FN void raise_modification(nlp_task *s, mask which) {
   model_state *model = &s->model;
   set_where(which & (model->convexity >= 1), &model->damping,
@@ -66,7 +68,7 @@ FN void raise_modification(nlp_task *s, mask which) {
 }
 
 FN mask has_bad_pivot(const task *t) {
-  const reals pivot = at(t, PIVOT);
+  const reals pivot = factor_of(t).pivot;
   mask bad = nobody();
   EACH(j, variables(t)) bad |= opposite(pivot[j] > 0);
   return team_either(bad);

@@ -7,11 +7,11 @@
  * are slightly soft about the current multipliers, which stabilizes dependent ones and needs no
  * refinement, as the next iteration takes up what is left.
  *
- * WORKING_SET is 1 or -1 at a limit, and 2 or -2 for a row that is left beyond it. */
+ * the working set is 1 or -1 at a limit, and 2 or -2 for a row that is left beyond it. */
 #pragma once
 
-#include "convexify.h"
 #include "algo/problem/candidate.h"
+#include "convexify.h"
 #include "newton_decrement.h"
 
 typedef struct {
@@ -22,7 +22,7 @@ FN mask is_held(real sign) { return magnitude(sign) == 1; }
 
 FN interval multiplier_range(const nlp_task *s, int k, real sign) {
   const task *t = &s->task;
-  const real most = k < variables(t) ? splat(INFINITE) : s->model.price / at(t, SIZE)[k];
+  const real most = k < variables(t) ? splat(INFINITE) : s->model.price / nlp_of(t).size[k];
   const mask equality = has_equal_limits(t, k);
   const interval range = {only(equality | (sign < 0), -most), only(equality | (sign > 0), most)};
   return range;
@@ -34,18 +34,19 @@ FN real centre_of_row(const nlp_task *s, int k) {
 }
 
 FN real step_target(const task *t, int k, real sign) {
-  const reals limit = at(t, STEP_LIMIT);
+  const reals limit = nlp_of(t).step_limit;
   return pick(sign > 0, limit[k], -limit[constraints(t) + k]);
 }
 
-/* box is relative to SIZE. */
+/* box is relative to size. */
 FN void begin_subproblem(nlp_task *s, mask which, real box) {
   const task *t = &s->task;
   const int count = constraints(t);
-  const reals limit = at(t, STEP_LIMIT), working = at(t, WORKING_SET), y = at(t, FACE_MULTIPLIER);
+  const reals limit = nlp_of(t).step_limit, working = candidate_of(t).working,
+              y = candidate_of(t).multiplier;
   EACH(k, count) {
-    const real value = at(t, VALUE)[k];
-    const real reach = k < variables(t) ? box * at(t, SIZE)[k] : splat(INFINITE);
+    const real value = iterate_of(t).value[k];
+    const real reach = k < variables(t) ? box * nlp_of(t).size[k] : splat(INFINITE);
     limit[k] = larger(lower_limit(t, k) - value, -reach);
     limit[count + k] = larger(value - upper_limit(t, k), -reach);
     real sign = clamp(working[k], splat(-1), splat(1));
@@ -60,30 +61,32 @@ FN void begin_subproblem(nlp_task *s, mask which, real box) {
   s->model.changes_left = splat(40 + 6 * count);
 }
 
-FN void assemble_face(const nlp_task *s) {
+FN void assemble_subproblem(const nlp_task *s) {
   const task *t = &s->task;
-  const reals working = at(t, WORKING_SET), right = at(t, RIGHT_SIDE), diagonal = at(t, DIAGONAL);
+  const reals working = candidate_of(t).working, right = kkt_of(t).right,
+              diagonal = kkt_of(t).diagonal;
   EACH(k, constraints(t)) {
     const mask held = is_held(working[k]);
     const real target = step_target(t, k, working[k]);
     if (k < variables(t)) {
       set_weight(t, k, held, hessian_diagonal(t, k) + modification(s, k));
-      right[k] = pick(held, diagonal[k] * target, -at(t, GRADIENT)[k]);
+      right[k] = pick(held, diagonal[k] * target, -problem_of(t).g[k]);
     } else {
       set_weight(t, k, held, splat(0));
       right[k] = pick(held, target + give_of_row(t, k) * centre_of_row(s, k),
-                      diagonal[k] * at(t, FACE_MULTIPLIER)[k]);
+                      diagonal[k] * candidate_of(t).multiplier[k]);
     }
   }
   team_sync();
 }
 
-/* Moves the step from SOLUTION to FACE_VALUE, and puts z in its place. Returns |d / SIZE|^2. */
-FN real read_face(nlp_task *s, mask which) {
+/* Moves the step from kkt.solution to candidate.value, and puts z in its place. Returns |d /
+ * size|^2. */
+FN real read_step(nlp_task *s, mask which) {
   const task *t = &s->task;
   const int n = variables(t);
-  const point p = face_point(t);
-  const reals solution = at(t, SOLUTION), working = at(t, WORKING_SET), g = at(t, GRADIENT);
+  const point p = candidate_point(t);
+  const reals solution = kkt_of(t).solution, working = candidate_of(t).working, g = problem_of(t).g;
   EACH(j, n) {
     const real d = pick(working[j] != 0, step_target(t, j, working[j]), solution[j]);
     p.value[j] = pick(which, d, p.value[j]);
@@ -92,7 +95,7 @@ FN real read_face(nlp_task *s, mask which) {
   multiply_point(t, p.value, solution + n, p.hx, p.aty);
   real slope = splat(0), curvature = splat(0), length = splat(0), squares = splat(0);
   EACH(j, n) {
-    const real d = p.value[j], per_unit = at(t, PER_UNIT)[j], relative = d / at(t, SIZE)[j];
+    const real d = p.value[j], per_unit = units_of(t).per_unit[j], relative = d / nlp_of(t).size[j];
     const real hd = p.hx[j] + (modification(s, j) + t->kkt.primal_shift * per_unit * per_unit) * d;
     solution[j] = hd + g[j] - p.aty[j];
     slope += g[j] * d;
@@ -107,19 +110,21 @@ FN real read_face(nlp_task *s, mask which) {
   return team_sum(squares);
 }
 
-/* Fills SCRATCH_A with the share of the way to the face's multipliers at which each leaves its
- * range, and SCRATCH_B with the end that it meets. Returns the least share, or 2 if none leaves. */
+/* Fills scratch a with the share of the way to the working set's multipliers at which each leaves
+ * its range, and scratch b with the end that it meets. Returns the least share, or 2 if none
+ * leaves. */
 FN real dual_ratio(const nlp_task *s) {
   const task *t = &s->task;
-  const reals wanted = at(t, SOLUTION), y = at(t, FACE_MULTIPLIER), working = at(t, WORKING_SET);
-  const reals ratio = at(t, SCRATCH_A), end = at(t, SCRATCH_B);
+  const reals wanted = kkt_of(t).solution, y = candidate_of(t).multiplier,
+              working = candidate_of(t).working;
+  const reals ratio = scratch_of(t).a, end = scratch_of(t).b;
   const real noise = s->sizes.force * (1e-13 + 1e-16 * s->model.length / s->model.softness);
   real least = splat(2);
   EACH(k, constraints(t)) {
     const interval range = multiplier_range(s, k, working[k]);
     end[k] = clamp(wanted[k], range.low, range.high);
     const mask leaves =
-        is_held(working[k]) & (magnitude(wanted[k] - end[k]) * at(t, SIZE)[k] > noise);
+        is_held(working[k]) & (magnitude(wanted[k] - end[k]) * nlp_of(t).size[k] > noise);
     ratio[k] = pick(leaves, (end[k] - y[k]) / (wanted[k] - y[k]), splat(2));
     least = smaller(least, ratio[k]);
   }
@@ -129,12 +134,12 @@ FN real dual_ratio(const nlp_task *s) {
 /* The working set that the step asks of constraint k, which is not held. */
 FN real wanted_sign(const nlp_task *s, int k) {
   const task *t = &s->task;
-  const real sign = at(t, WORKING_SET)[k];
-  const real margin = at(t, SIZE)[k] * (1e-13 + 1e-9 * s->model.length);
-  real value = at(t, FACE_VALUE)[k];
+  const real sign = candidate_of(t).working[k];
+  const real margin = nlp_of(t).size[k] * (1e-13 + 1e-9 * s->model.length);
+  real value = candidate_of(t).value[k];
   if (k >= variables(t))
-    value += give_of_row(t, k) * (at(t, FACE_MULTIPLIER)[k] - centre_of_row(s, k));
-  const real low = at(t, STEP_LIMIT)[k], high = -at(t, STEP_LIMIT)[constraints(t) + k];
+    value += give_of_row(t, k) * (candidate_of(t).multiplier[k] - centre_of_row(s, k));
+  const real low = nlp_of(t).step_limit[k], high = -nlp_of(t).step_limit[constraints(t) + k];
   const real crossed = pick(value + margin < low, splat(1), only(value - margin > high, splat(-1)));
   const mask met = pick(sign > 0, value - low, high - value) > margin;
   return pick(sign == 0, crossed, pick(met, 0.5 * sign, sign));
@@ -142,12 +147,13 @@ FN real wanted_sign(const nlp_task *s, int k) {
 
 /* Releases the first multipliers to leave their range. If none does, holds every constraint that
  * the step violates. Returns which problems changed their working set. */
-FN mask change_face(const nlp_task *s, mask which) {
+FN mask change_working_set(const nlp_task *s, mask which) {
   const task *t = &s->task;
   const real share = dual_ratio(s);
   const mask blocked = share < 2;
-  const reals wanted = at(t, SOLUTION), y = at(t, FACE_MULTIPLIER), working = at(t, WORKING_SET);
-  const reals ratio = at(t, SCRATCH_A), end = at(t, SCRATCH_B);
+  const reals wanted = kkt_of(t).solution, y = candidate_of(t).multiplier,
+              working = candidate_of(t).working;
+  const reals ratio = scratch_of(t).a, end = scratch_of(t).b;
   mask changed = nobody();
   EACH(k, constraints(t)) {
     const mask held = is_held(working[k]), leaves = blocked & (ratio[k] <= share * (1 + 1e-9));
@@ -176,12 +182,13 @@ FN mask damp_long_steps(nlp_task *s, mask which, real longest, real squares) {
 FN void summarize_step(nlp_task *s, mask which) {
   const task *t = &s->task;
   const int n = variables(t);
-  const reals size = at(t, SIZE), y = at(t, FACE_MULTIPLIER), working = at(t, WORKING_SET);
+  const reals size = nlp_of(t).size, y = candidate_of(t).multiplier,
+              working = candidate_of(t).working;
   real violation = splat(0), multiplier = splat(0), given = splat(0);
   mask elastic = nobody();
   EACH(i, t->job->layout.m) {
     const int k = n + i;
-    violation += violation_of(t, k, at(t, VALUE)[k] + at(t, FACE_VALUE)[k]) / size[k];
+    violation += violation_of(t, k, iterate_of(t).value[k] + candidate_of(t).value[k]) / size[k];
     multiplier = larger(multiplier, magnitude(y[k]) * size[k]);
     given += give_of_row(t, k) * magnitude(y[k] - centre_of_row(s, k)) / size[k];
     elastic |= magnitude(working[k]) == 2;
@@ -194,15 +201,16 @@ FN void summarize_step(nlp_task *s, mask which) {
   model->elastic = (which & team_either(elastic)) | without(model->elastic, which);
 }
 
-/* Leaves the step in FACE_VALUE and its multipliers in FACE_MULTIPLIER. For a stationary problem it
- * only solves on the face. A problem that is done factors its last face again, with the same bits.
+/* Leaves the step in candidate.value and its multipliers in candidate.multiplier. For a stationary
+ * problem it only solves on the working set. A problem that is done factors its last one again,
+ * with the same bits.
  */
 BULK void solve_subproblem(nlp_task *s, mask which, real box) {
   task *t = &s->task;
   model_state *model = &s->model;
   begin_subproblem(s, which, box);
   while (anyone(model->running) && !t->stop) {
-    assemble_face(s);
+    assemble_subproblem(s);
     model->indefinite = factor_is_indefinite(t);
     model->changes_left -= 1.0;
     const mask judged = without(model->running & s->stationary, model->indefinite | s->settled);
@@ -214,13 +222,13 @@ BULK void solve_subproblem(nlp_task *s, mask which, real box) {
     real squares = splat(0);
     if (anyone(convex | judged)) {
       kkt_solve_once(t, false);
-      squares = read_face(s, convex | judged);
+      squares = read_step(s, convex | judged);
     }
     if (anyone(judged)) s->settled |= judged & has_small_decrement(s);
     if (anyone(convex)) {
       const real radius = s->search.radius;
       again |= damp_long_steps(s, convex & may_change, 1e3 * radius, squares);
-      again |= change_face(s, without(convex & may_change, again));
+      again |= change_working_set(s, without(convex & may_change, again));
       /* A step that is long because the rows ask for it is left to the line search. */
       const mask flat = convex & may_change & (-model->slope > 0.25 * magnitude(model->curvature));
       if (method_of(s) != BOPT_METHOD_SQP_LOCAL)

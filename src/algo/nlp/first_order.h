@@ -1,4 +1,4 @@
-/* Sizes at the iterate, and the gate of the first-order conditions. docs/nonlinear.md states the
+/* Sizes at the iterate, and the check of the first-order conditions. docs/nonlinear.md states the
  * measures. No function here changes anything when it is repeated at the same iterate. */
 #pragma once
 
@@ -6,7 +6,7 @@
 
 /* A variable this share of its size from a bound may have a multiplier. */
 #define NEAR_BOUND 1e-3
-/* A row's SIZE weighs it in the merit function, so it changes only when this many times off. */
+/* A row's size weighs it in the merit function, so it changes only when this many times off. */
 #define STALE_SIZE 8.0
 /* At the start, no variable's least size moves f by more than this many times its terms. */
 #define STEEPEST 1e2
@@ -18,15 +18,15 @@
 
 /* The distance from constraint k to the limit that a multiplier of this sign belongs to. */
 FN real distance_to_limit(const task *t, int k, real sign) {
-  const real value = at(t, VALUE)[k];
+  const real value = iterate_of(t).value[k];
   return only(sign != 0, magnitude(value - pick(sign > 0, lower_limit(t, k), upper_limit(t, k))));
 }
 
 /* At the start. A coefficient of 1e-12 shows itself by a slope that dwarfs f and its terms. */
 FN void choose_least_sizes(const task *t, mask which) {
-  const reals least = at(t, LEAST_SIZE), g = at(t, GRADIENT);
+  const reals least = nlp_of(t).least_size, g = problem_of(t).g;
   real sum = splat(0);
-  EACH(j, variables(t)) sum += magnitude(g[j] * at(t, VALUE)[j]);
+  EACH(j, variables(t)) sum += magnitude(g[j] * iterate_of(t).value[j]);
   const real most = STEEPEST * (magnitude(t->answer.objective) + team_sum(sum));
   EACH(j, variables(t)) {
     const real usual = least_size(t, j);
@@ -36,17 +36,18 @@ FN void choose_least_sizes(const task *t, mask which) {
   team_sync();
 }
 
-/* Fills SIZE, DUAL_RESIDUAL with g - J'y, and the rows of UNIT with how far the variables' sizes
- * move them. Returns which problems have finite values and gradients. */
+/* Fills size, iterate.dual_residual with g - J'y, and the rows of units with how far the variables'
+ * sizes move them. Returns which problems have finite values and gradients. */
 FN mask measure_gradients(nlp_task *s) {
   const task *t = &s->task;
   const int n = variables(t);
-  const reals size = at(t, SIZE), value = at(t, VALUE), g = at(t, GRADIENT);
-  const reals residual = at(t, DUAL_RESIDUAL), reach = at(t, UNIT), y = at(t, MULTIPLIER);
+  const reals size = nlp_of(t).size, value = iterate_of(t).value, g = problem_of(t).g;
+  const reals residual = iterate_of(t).dual_residual, reach = units_of(t).unit,
+              y = iterate_of(t).multiplier;
   columns_times(t, PLAIN, y + n, residual);
   real gradient = splat(0), sum = splat(0), multiplier = splat(0);
   EACH(j, n) {
-    size[j] = larger(magnitude(value[j]), at(t, LEAST_SIZE)[j]);
+    size[j] = larger(magnitude(value[j]), nlp_of(t).least_size[j]);
     residual[j] = g[j] - residual[j];
     /* A steep slope into a bound says little about the other variables. */
     const real room = distance_to_limit(t, j, g[j]) + 1e-4 * size[j];
@@ -77,17 +78,17 @@ FN mask measure_gradients(nlp_task *s) {
   return finite;
 }
 
-/* Fills DEFICIT, and SCRATCH_B with |H||x|. Returns which problems have a finite Hessian. */
+/* Fills nlp.deficit, and scratch b with |H||x|. Returns which problems have a finite Hessian. */
 FN mask measure_hessian(nlp_task *s) {
   const task *t = &s->task;
-  const reals size = at(t, SIZE), deficit = at(t, DEFICIT), terms = at(t, SCRATCH_B);
+  const reals size = nlp_of(t).size, deficit = nlp_of(t).deficit, terms = scratch_of(t).b;
   hessian_times(t, ABSOLUTE, size, deficit);
-  hessian_times(t, ABSOLUTE, at(t, VALUE), terms);
+  hessian_times(t, ABSOLUTE, iterate_of(t).value, terms);
   real sum = splat(0);
   EACH(j, variables(t)) {
     const real diagonal = hessian_diagonal(t, j);
     deficit[j] = 2 * larger(deficit[j] / size[j] - magnitude(diagonal) - diagonal, splat(0));
-    sum += terms[j] * magnitude(at(t, VALUE)[j]);
+    sum += terms[j] * magnitude(iterate_of(t).value[j]);
   }
   team_sync();
   sum = team_sum(sum);
@@ -106,8 +107,8 @@ FN real differenced_value(const nlp_task *s) {
 /* Row k may be violated by the tolerance times this: the lesser of what the scale-free test and the
  * customary one allow. terms is the row of |J||x|. */
 FN real row_scale(const task *t, int k, real terms) {
-  const real reach = at(t, UNIT)[k], value = magnitude(at(t, VALUE)[k]);
-  const real scale_free = larger(reach, 1e-4 * at(t, SIZE)[k]);
+  const real reach = units_of(t).unit[k], value = magnitude(iterate_of(t).value[k]);
+  const real scale_free = larger(reach, 1e-4 * nlp_of(t).size[k]);
   return smaller(scale_free,
                  larger(value, splat(1)) + EVALUATION_NOISE / t->job->tolerance * terms);
 }
@@ -117,8 +118,9 @@ FN real row_scale(const task *t, int k, real terms) {
 FN real customary_error(const nlp_task *s) {
   const task *t = &s->task;
   const int n = variables(t);
-  const reals g = at(t, GRADIENT), residual = at(t, DUAL_RESIDUAL), z = at(t, MULTIPLIER);
-  const reals hessian_terms = at(t, SCRATCH_B), row_terms = at(t, SCRATCH_A);
+  const reals g = problem_of(t).g, residual = iterate_of(t).dual_residual,
+              z = iterate_of(t).multiplier;
+  const reals hessian_terms = scratch_of(t).b, row_terms = scratch_of(t).a;
   const real f = magnitude(t->answer.objective);
   columns_times(t, ABSOLUTE, z + n, row_terms);
   real largest = splat(0), excess = splat(0), products = splat(0);
@@ -126,10 +128,10 @@ FN real customary_error(const nlp_task *s) {
     const real terms =
         hessian_terms[j] + row_terms[j] + square_root(f * magnitude(hessian_diagonal(t, j)));
     const real noise =
-        EVALUATION_NOISE * terms + DIFFERENCE_NOISE * differenced_value(s) / at(t, SIZE)[j];
+        EVALUATION_NOISE * terms + DIFFERENCE_NOISE * differenced_value(s) / nlp_of(t).size[j];
     excess = larger(excess, magnitude(residual[j] - z[j]) - noise);
     largest = larger(largest, larger(magnitude(g[j]), magnitude(g[j] - residual[j])));
-    products += (row_terms[j] + magnitude(z[j])) * magnitude(at(t, VALUE)[j]);
+    products += (row_terms[j] + magnitude(z[j])) * magnitude(iterate_of(t).value[j]);
   }
   team_sync();
   const real gap = t->answer.absolute.gap - EVALUATION_NOISE * team_sum(products);
@@ -141,9 +143,10 @@ FN real customary_error(const nlp_task *s) {
 FN mask grade_iterate(nlp_task *s) {
   task *t = &s->task;
   const int n = variables(t);
-  const reals size = at(t, SIZE), value = at(t, VALUE), multiplier = at(t, MULTIPLIER);
-  const reals residual = at(t, DUAL_RESIDUAL), terms = at(t, SCRATCH_B);
-  const reals row_terms = at(t, SCRATCH_C);
+  const reals size = nlp_of(t).size, value = iterate_of(t).value,
+              multiplier = iterate_of(t).multiplier;
+  const reals residual = iterate_of(t).dual_residual, terms = scratch_of(t).b;
+  const reals row_terms = scratch_of(t).c;
   rows_times(t, ABSOLUTE, value, row_terms + n);
   const real gradient = s->sizes.gradient;
   const real floor =

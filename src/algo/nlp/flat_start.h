@@ -11,11 +11,11 @@
 FN mask has_flat_violated_row(const nlp_task *s) {
   const task *t = &s->task;
   const int n = variables(t);
-  const reals reach = at(t, SCRATCH_A);
-  rows_times(t, ABSOLUTE, at(t, SIZE), reach);
+  const reals reach = scratch_of(t).a;
+  rows_times(t, ABSOLUTE, nlp_of(t).size, reach);
   mask flat = nobody();
   EACH(i, t->job->layout.m)
-    flat |= (reach[i] == 0) & (violation_of(t, n + i, at(t, VALUE)[n + i]) > 0);
+    flat |= (reach[i] == 0) & (violation_of(t, n + i, iterate_of(t).value[n + i]) > 0);
   team_sync();
   return team_either(flat);
 }
@@ -29,13 +29,13 @@ BULK mask leave_flat_points(nlp_task *s, mask ended) {
       ended & (has_status(t, BOPT_LOCALLY_INFEASIBLE) | has_status(t, BOPT_NUMERICAL_ERROR));
   mask idle = ended & has_status(t, BOPT_OPTIMAL) & (t->answer.iterations == 0);
   if (!anyone(stuck | idle)) return nobody();
-  const reals x = at(t, VALUE), nearby = at(t, TRIAL);
+  const reals x = iterate_of(t).value, nearby = nlp_of(t).trial;
   const real step = pick(stuck, splat(JUMP), splat(NUDGE));
   mask sloped = nobody();
   EACH(j, n) {
-    sloped |= at(t, GRADIENT)[j] != 0;
+    sloped |= problem_of(t).g[j] != 0;
     nearby[j] =
-        pushed_inside(t, j, x[j] + step * (1 + 0.1 * (j % 7)) * at(t, SIZE)[j], splat(NUDGE));
+        pushed_inside(t, j, x[j] + step * (1 + 0.1 * (j % 7)) * nlp_of(t).size[j], splat(NUDGE));
   }
   team_sync();
   stuck &= has_flat_violated_row(s);
@@ -44,9 +44,9 @@ BULK mask leave_flat_points(nlp_task *s, mask ended) {
   const mask which = stuck | idle;
   EACH(k, constraints(t)) {
     if (k < n) x[k] = pick(which, nearby[k], x[k]);
-    at(t, MULTIPLIER)[k] = only(opposite(which), at(t, MULTIPLIER)[k]);
-    at(t, FACE_MULTIPLIER)[k] = only(opposite(which), at(t, FACE_MULTIPLIER)[k]);
-    at(t, WORKING_SET)[k] = only(opposite(which), at(t, WORKING_SET)[k]);
+    iterate_of(t).multiplier[k] = only(opposite(which), iterate_of(t).multiplier[k]);
+    candidate_of(t).multiplier[k] = only(opposite(which), candidate_of(t).multiplier[k]);
+    candidate_of(t).working[k] = only(opposite(which), candidate_of(t).working[k]);
   }
   team_sync();
   reset_state(s, which);

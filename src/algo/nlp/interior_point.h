@@ -1,9 +1,15 @@
-/* A primal-dual interior-point method for nonlinear problems, on the steps of ipm_step.h. Where its
- * line search fails, elastic SQP steps restore feasibility. */
+/* A primal-dual interior-point method for nonlinear problems (Nocedal and Wright, chapter 19). For
+ * a falling mu it minimizes
+ *
+ *   f(x) - mu sum log s   subject to   sign (x, c(x)) - limit = s,
+ *
+ * by Newton steps towards s w = mu, with the equations of ipm/step.h. H is raised until the step
+ * descends, and a line search lowers that objective plus a penalty on the violation. Where it
+ * fails, elastic SQP steps restore feasibility. */
 #pragma once
 
-#include "line_search.h"
 #include "first_order.h"
+#include "line_search.h"
 
 #define FIRST_BARRIER 0.1
 /* No multiplier is further than this factor from barrier / slack. */
@@ -24,7 +30,7 @@ FN real off_bounds(const task *t, int j, real x, real share) {
 /* Comes before the evaluation. */
 FN void enter_interior(nlp_task *s, mask which) {
   const task *t = &s->task;
-  const reals x = at(t, VALUE);
+  const reals x = iterate_of(t).value;
   const real share = barrier_share(s);
   EACH(j, variables(t)) x[j] = pick(which, off_bounds(t, j, x[j], share), x[j]);
   team_sync();
@@ -40,7 +46,7 @@ FN real first_barrier(const nlp_task *s) {
   const task *t = &s->task;
   real gain = magnitude(t->answer.objective);
   EACH(j, variables(t)) {
-    const real g = at(t, GRADIENT)[j];
+    const real g = problem_of(t).g[j];
     gain = larger(gain, only(g != 0, g * g / magnitude(hessian_diagonal(t, j))));
   }
   gain = team_max(gain);
@@ -50,16 +56,16 @@ FN real first_barrier(const nlp_task *s) {
 FN void start_slacks(nlp_task *s, mask which) {
   const task *t = &s->task;
   const int count = constraints(t);
-  const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL), limit = at(t, LIMIT);
-  const reals multiplier = at(t, MULTIPLIER);
+  const reals slack = sides_of(t).slack, dual = sides_of(t).dual, limit = problem_of(t).limit;
+  const reals multiplier = iterate_of(t).multiplier;
   const real share = barrier_share(s);
   set_where(which & (s->barrier.barrier == 0), &s->barrier.barrier, first_barrier(s));
   EACH(k, count) {
     const mask equality = is_equality(t, limit, k);
-    const real least = k < variables(t) ? splat(1e-300) : share * at(t, SIZE)[k];
+    const real least = k < variables(t) ? splat(1e-300) : share * nlp_of(t).size[k];
     for (int side = 0, j = k; side < 2; side++, j += count) {
       const mask inequality = without(limit[j] > -INFINITE, equality);
-      const real room = SIDE_SIGN * at(t, VALUE)[k] - limit[j];
+      const real room = SIDE_SIGN * iterate_of(t).value[k] - limit[j];
       slack[j] =
           pick(which,
                pick(inequality, larger(k < variables(t) ? room : magnitude(room), least), splat(1)),
@@ -72,12 +78,13 @@ FN void start_slacks(nlp_task *s, mask which) {
   s->barrier.unstarted = without(s->barrier.unstarted, which);
 }
 
-/* Corrects the inertia, and leaves the step in FACE_VALUE. */
+/* Corrects the inertia, and leaves the step in candidate.value. */
 FN direction barrier_direction(nlp_task *s, mask which) {
   task *t = &s->task;
   const int n = variables(t), count = constraints(t);
-  const reals diagonal = at(t, DIAGONAL), residual = at(t, DUAL_RESIDUAL), dual = at(t, SIDE_DUAL);
-  const reals d = at(t, FACE_VALUE), solution = at(t, SOLUTION), aty = at(t, SCRATCH_A);
+  const reals diagonal = kkt_of(t).diagonal, residual = iterate_of(t).dual_residual,
+              dual = sides_of(t).dual;
+  const reals d = candidate_of(t).value, solution = kkt_of(t).solution, aty = scratch_of(t).a;
   mask indefinite = which;
   for (int round = 0; round < 30 && anyone(indefinite); round++) {
     if (round > 0) raise_modification(s, indefinite);
@@ -86,12 +93,12 @@ FN direction barrier_direction(nlp_task *s, mask which) {
     team_sync();
     indefinite &= factor_is_indefinite(t);
   }
-  columns_times(t, PLAIN, at(t, MULTIPLIER) + n, aty);
-  EACH(j, n) residual[j] = at(t, GRADIENT)[j] - aty[j] - (dual[j] - dual[count + j]);
+  columns_times(t, PLAIN, iterate_of(t).multiplier + n, aty);
+  EACH(j, n) residual[j] = problem_of(t).g[j] - aty[j] - (dual[j] - dual[count + j]);
   t->ipm.target = s->barrier.barrier;
   t->ipm.second_order = splat(0);
-  fill(at(t, SLACK_RATE), 2 * count, splat(0));
-  fill(at(t, CENTERING), 2 * count, splat(0));
+  fill(sides_of(t).slack_rate, 2 * count, splat(0));
+  fill(sides_of(t).centering, 2 * count, splat(0));
   ipm_right_side(t, true);
   kkt_solve_once(t, false);
   copy_where(which, n, solution, d);
@@ -103,19 +110,20 @@ FN direction barrier_direction(nlp_task *s, mask which) {
 FN real summarize_direction(nlp_task *s, mask which) {
   const task *t = &s->task;
   const int n = variables(t), count = constraints(t);
-  const reals solution = at(t, SOLUTION), size = at(t, SIZE), dual = at(t, SIDE_DUAL);
+  const reals solution = kkt_of(t).solution, size = nlp_of(t).size, dual = sides_of(t).dual;
   real slope = splat(0), length = splat(0), multiplier = splat(0), sides = splat(0),
        given = splat(0);
   EACH(k, count) {
     if (k < n) {
-      slope += at(t, GRADIENT)[k] * solution[k];
+      slope += problem_of(t).g[k] * solution[k];
       length = larger(length, magnitude(solution[k]) / size[k]);
     } else {
-      multiplier = larger(multiplier, magnitude(at(t, MULTIPLIER)[k] + solution[k]) * size[k]);
+      multiplier =
+          larger(multiplier, magnitude(iterate_of(t).multiplier[k] + solution[k]) * size[k]);
       given += give_of_row(t, k) * magnitude(solution[k]) / size[k];
     }
     EACH_SIDE(j, k, count, dual) {
-      slope -= only(dual[j] > 0, s->barrier.barrier * at(t, SLACK_RATE)[j]);
+      slope -= only(dual[j] > 0, s->barrier.barrier * sides_of(t).slack_rate[j]);
       count_where(dual[j] > 0, &sides);
     }
   }
@@ -130,12 +138,12 @@ FN real summarize_direction(nlp_task *s, mask which) {
 FN void move_sides(nlp_task *s, search_result found, real dual_step) {
   task *t = &s->task;
   const int count = constraints(t);
-  const reals slack = at(t, SLACK), dual = at(t, SIDE_DUAL);
+  const reals slack = sides_of(t).slack, dual = sides_of(t).dual;
   EACH(k, count) {
     EACH_SIDE(j, k, count, dual) {
       const mask moves = found.accepted & (dual[j] > 0);
       slack[j] =
-          pick(moves, trial_slack(s, k, j, SIDE_SIGN * at(t, TRIAL)[k], found.step), slack[j]);
+          pick(moves, trial_slack(s, k, j, SIDE_SIGN * nlp_of(t).trial[k], found.step), slack[j]);
       const real central = s->barrier.barrier / slack[j];
       dual[j] = pick(moves, clamp(dual[j], central / OFF_CENTRE, central * OFF_CENTRE), dual[j]);
     }
@@ -153,7 +161,7 @@ BULK void interior_step(nlp_task *s, mask which) {
   if (anyone(which & barrier->unstarted)) start_slacks(s, which & barrier->unstarted);
   const direction d = barrier_direction(s, which);
   const real sides = summarize_direction(s, which), share = barrier->barrier / s->sizes.gradient;
-  const real violation = sum_sides(s, at(t, VALUE), splat(0)).violation;
+  const real violation = sum_sides(s, iterate_of(t).value, splat(0)).violation;
   update_penalty(s, which, violation);
   const real fraction = 1.0 - clamp(share, splat(1e-6), splat(1e-2));
   const real first =

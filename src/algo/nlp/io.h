@@ -1,13 +1,10 @@
-/* Moves nonlinear problems between the caller's arrays and their places in the group.
- *
- * Beside what load.h and trace.h need, the executor supplies take_problems(group, vacant), which
- * returns the places that it filled; deliver_integer_where(group, which, array, value); and
- * drawn_start(group, which, job, j), which is NaN for a start that is not drawn. */
+/* Moves nonlinear problems between the caller's arrays and their places in the group. */
 #pragma once
 
+#include "algo/check/trace.h"
 #include "algo/problem/load.h"
-#include "sqp.h"
 #include "algo/problem/store.h"
+#include "sqp.h"
 
 FN real fetch_or(const task *t, bopt_array array, int index, double absent) {
   const source from = open_source(&t->group, array);
@@ -19,7 +16,7 @@ FN mask load_limits_and_parameters(const task *t) {
   const nlp_job *nlp = &t->job->nlp;
   const mask invalid = load_limits(t);
   if (nlp->callbacks.values) return invalid;
-  const reals registers = at(t, REGISTERS) + nlp->tape.constants;
+  const reals registers = nlp_of(t).registers + nlp->tape.constants;
   return invalid |
          load_matrix(t, nlp->parameters, row_major(registers, 1, nlp->parameter_count, 0));
 }
@@ -27,7 +24,8 @@ FN mask load_limits_and_parameters(const task *t) {
 FN mask load_nlp_start(const task *t, mask which) {
   const bopt_qp *qp = &t->job->qp;
   const int n = variables(t);
-  const reals value = at(t, VALUE), multiplier = at(t, MULTIPLIER), working = at(t, WORKING_SET);
+  const reals value = iterate_of(t).value, multiplier = iterate_of(t).multiplier,
+              working = candidate_of(t).working;
   real poison = splat(0);
   EACH(k, constraints(t)) {
     real given = k < n ? fetch_or(t, qp->start_x, k, 0) : fetch_or(t, qp->start_y, k - n, 0);
@@ -43,10 +41,10 @@ FN mask load_nlp_start(const task *t, mask which) {
       value[k] = pick(which, x, value[k]);
       /* Should the functions be undefined at x, it retreats towards this. */
       const real refuge = pushed_inside(t, k, x + size * (0.1 + 0.01 * (k % 7)), splat(0.1));
-      at(t, PREVIOUS)[k] = pick(which, refuge, at(t, PREVIOUS)[k]);
+      nlp_of(t).previous[k] = pick(which, refuge, nlp_of(t).previous[k]);
     }
     multiplier[k] = pick(which, k < n ? splat(0) : given, multiplier[k]);
-    at(t, FACE_MULTIPLIER)[k] = pick(which, multiplier[k], at(t, FACE_MULTIPLIER)[k]);
+    candidate_of(t).multiplier[k] = pick(which, multiplier[k], candidate_of(t).multiplier[k]);
     working[k] = pick(which, sign, working[k]);
   }
   team_sync();
@@ -65,8 +63,8 @@ FN void reset_state(nlp_task *s, mask which) {
                          &search->failures,
                          &search->retreats,
                          &search->stalls,
-                         &search->kicks,
-                         &search->kicked_at,
+                         &search->perturbations,
+                         &search->perturbed_at,
                          &s->barrier.barrier,
                          &s->polish.first_objective,
                          &s->polish.left_at,
@@ -111,7 +109,7 @@ BULK void trace_iterate(const nlp_task *s, mask which) {
   const task *t = &s->task;
   const mask restoring = method_of(s) == BOPT_METHOD_IPM ? opposite(s->interior) : nobody();
   trace_record(t, which, only(restoring, splat(BOPT_PHASE_FEASIBILITY)), t->answer.objective,
-               t->answer.absolute, s->search.step, at(t, VALUE));
+               t->answer.absolute, s->search.step, iterate_of(t).value);
 }
 
 FN void store_where(const task *t, mask which, double *to, int length, reals from, mask defined) {
@@ -131,11 +129,12 @@ BULK void retire(nlp_task *s, mask which) {
   const mask graded = answer->error < INFINITE;
   const mask has_x =
       without(opposite(has_status(t, BOPT_INVALID_DATA)), has_status(t, BOPT_INFEASIBLE));
-  store_where(t, which, out->x, n, at(t, VALUE), has_x);
-  store_where(t, which, out->y, m, at(t, MULTIPLIER) + n, graded);
-  store_where(t, which, out->z, n, at(t, MULTIPLIER), graded);
-  store_where(t, which, out->ray, n, at(t, VALUE), nobody());
-  store_where(t, which, out->working_set, n + m, at(t, WORKING_SET), has_status(t, BOPT_OPTIMAL));
+  store_where(t, which, out->x, n, iterate_of(t).value, has_x);
+  store_where(t, which, out->y, m, iterate_of(t).multiplier + n, graded);
+  store_where(t, which, out->z, n, iterate_of(t).multiplier, graded);
+  store_where(t, which, out->ray, n, iterate_of(t).value, nobody());
+  store_where(t, which, out->working_set, n + m, candidate_of(t).working,
+              has_status(t, BOPT_OPTIMAL));
   if (TEAM_RANK == 0) {
     store_one(t, which, out->objective, or_nan(graded, answer->objective));
     store_one(t, which, out->dual_objective, splat(NAN));

@@ -36,12 +36,12 @@ BULK search_result search_line(nlp_task *s, mask which, bool interior, real meri
   const real noise = merit_noise(s);
   search_result found = {nobody(), first_step, splat(0)};
   mask searching = which & is_finite(slope) & (full_steps ? everybody() : slope <= noise);
-  fill(at(t, CORRECTION), variables(t), splat(0));
+  fill(nlp_of(t).correction, variables(t), splat(0));
   for (bool first = true; anyone(searching); first = false) {
     const real objective = try_step(s, searching, found.step);
     const real reached =
-        objective + (interior ? barrier_terms(s, at(t, TRIAL), found.step)
-                              : s->search.penalty * total_violation(t, at(t, TRIAL)));
+        objective + (interior ? barrier_terms(s, nlp_of(t).trial, found.step)
+                              : s->search.penalty * total_violation(t, nlp_of(t).trial));
     const real allowed = merit + options_of(s)->armijo * found.step * slope + noise;
     const mask good =
         searching & is_finite(reached) & (full_steps ? everybody() : reached <= allowed);

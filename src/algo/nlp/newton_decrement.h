@@ -1,9 +1,9 @@
 /* The quick proof that a stationary point needs no polishing: its Newton decrement
  *
- *   d'Md / 2,   where M d = -g on the face and M = H + shift
+ *   d'Md / 2,   where M d = -g on the working set and M = H + shift
  *
  * is negligible. The second-order check has factored M already. The proof holds only if the shift
- * hides no direction, and if the face is the right one. */
+ * hides no direction, and if the working set is the right one. */
 #pragma once
 
 #include "convexify.h"
@@ -21,7 +21,7 @@ FN mask is_spent(const nlp_task *s, int j) {
   const real f = t->answer.objective, curvature = magnitude(hessian_diagonal(t, j));
   const real scale =
       smaller(smaller(magnitude(f), magnitude(f - s->polish.start_objective)), splat(1));
-  const real slope = at(t, DUAL_RESIDUAL)[j], size = at(t, SIZE)[j];
+  const real slope = iterate_of(t).dual_residual[j], size = nlp_of(t).size[j];
   return (curvature * size * size < FAINT_CURVATURE * scale) &
          (slope * slope <= t->job->tolerance * scale * curvature);
 }
@@ -29,9 +29,9 @@ FN mask is_spent(const nlp_task *s, int j) {
 /* Tests the pivots, and r'M^-1 r for a vector r with no pattern, as a condition estimate does. */
 FN mask is_well_conditioned(const nlp_task *s) {
   const task *t = &s->task;
-  const reals r = at(t, SCRATCH_C), per_unit = at(t, SCRATCH_A), pivot = at(t, PIVOT);
+  const reals r = scratch_of(t).c, per_unit = scratch_of(t).a, pivot = factor_of(t).pivot;
   EACH(j, variables(t)) {
-    per_unit[j] = only(opposite(is_spent(s, j)), at(t, PER_UNIT)[j]);
+    per_unit[j] = only(opposite(is_spent(s, j)), units_of(t).per_unit[j]);
     r[j] = per_unit[j] * ((j % 2 ? -0.5 : 0.5) * (1 + 0.17 * (j % 7)));
   }
   team_sync();
@@ -47,33 +47,35 @@ FN mask is_well_conditioned(const nlp_task *s) {
 }
 
 /* After the step, each held limit is still pressed. No row is violated, however small x is. */
-FN mask keeps_face(const task *t) {
-  const reals working = at(t, WORKING_SET), multiplier = at(t, SOLUTION), terms = at(t, SCRATCH_C);
+FN mask keeps_working_set(const task *t) {
+  const reals working = candidate_of(t).working, multiplier = kkt_of(t).solution,
+              terms = scratch_of(t).c;
   const int n = variables(t);
-  rows_times(t, ABSOLUTE, at(t, VALUE), terms + n);
+  rows_times(t, ABSOLUTE, iterate_of(t).value, terms + n);
   mask wrong = nobody();
   EACH(k, constraints(t)) {
     const mask equality = lower_limit(t, k) == upper_limit(t, k);
     wrong |= without(working[k] * multiplier[k] < 0, equality);
     if (k < n) continue;
-    const real violation = violation_of(t, k, at(t, VALUE)[k]);
+    const real violation = violation_of(t, k, iterate_of(t).value[k]);
     wrong |= violation > t->job->tolerance * terms[k];
   }
   team_sync();
   return opposite(team_either(wrong));
 }
 
-/* Follows read_face. Where the minimum of f is 0, the gain is all of f. It is also negligible then
+/* Follows read_step. Where the minimum of f is 0, the gain is all of f. It is also negligible then
  * if it is that of moving x by the tolerance, with no variable and no sum counted above 1.
  * Spent variables have been judged on their own. */
 FN mask has_small_decrement(const nlp_task *s) {
   const task *t = &s->task;
   real terms = splat(0), spent = splat(0);
   EACH(j, variables(t)) {
-    const real x = smaller(magnitude(at(t, VALUE)[j]), splat(1));
+    const real x = smaller(magnitude(iterate_of(t).value[j]), splat(1));
     terms += magnitude(hessian_diagonal(t, j)) * x * x;
-    const real slope = at(t, DUAL_RESIDUAL)[j] * at(t, UNIT)[j];
-    spent += only(is_spent(s, j) & (at(t, WORKING_SET)[j] == 0), slope * slope / FLAT_CURVATURE);
+    const real slope = iterate_of(t).dual_residual[j] * units_of(t).unit[j];
+    spent +=
+        only(is_spent(s, j) & (candidate_of(t).working[j] == 0), slope * slope / FLAT_CURVATURE);
   }
   const double square = t->job->tolerance * t->job->tolerance;
   const real allowed =
@@ -81,6 +83,6 @@ FN mask has_small_decrement(const nlp_task *s) {
   /* An interior point also gains by closing its distances to the limits. */
   const mask apart =
       s->interior & (t->answer.absolute.gap > t->job->tolerance * magnitude(t->answer.objective));
-  const mask kept = without(keeps_face(t), apart);
+  const mask kept = without(keeps_working_set(t), apart);
   return kept & is_well_conditioned(s) & (0.5 * magnitude(s->model.curvature) <= allowed);
 }

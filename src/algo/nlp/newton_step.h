@@ -8,8 +8,8 @@
  * value makes a direction of negative curvature lead downhill. */
 #pragma once
 
-#include "conjugate_basis.h"
 #include "algo/problem/candidate.h"
+#include "conjugate_basis.h"
 #include "first_order.h"
 
 /* Changes of the working set in one step. The next step goes on from there. */
@@ -25,8 +25,8 @@ typedef struct {
 } newton_step;
 
 FN newton_step step_of(const task *t) {
-  const newton_step d = {at(t, FACE_VALUE), at(t, FACE_MULTIPLIER), at(t, SOLUTION),
-                         at(t, RIGHT_SIDE)};
+  const newton_step d = {candidate_of(t).value, candidate_of(t).multiplier, nlp_of(t).round_move,
+                         nlp_of(t).round_slope};
   return d;
 }
 
@@ -34,12 +34,12 @@ FN newton_step step_of(const task *t) {
  * alone would reach. */
 FN void guess_working_set(const nlp_task *s, mask which) {
   const task *t = &s->task;
-  const reals working = at(t, WORKING_SET), step = step_of(t).step;
+  const reals working = candidate_of(t).working, step = step_of(t).step;
   EACH(k, constraints(t)) {
-    const real value = at(t, VALUE)[k], y = at(t, MULTIPLIER)[k];
+    const real value = iterate_of(t).value[k], y = iterate_of(t).multiplier[k];
     const real distance = distance_to_limit(t, k, y);
     const mask near = k < variables(t) ? distance * hessian_diagonal(t, k) <= magnitude(y)
-                                       : distance <= NEAR_BOUND * at(t, SIZE)[k];
+                                       : distance <= NEAR_BOUND * nlp_of(t).size[k];
     real sign = only(near, pick(y > 0, splat(1), only(y < 0, splat(-1))));
     sign = pick(value > upper_limit(t, k), splat(-1), sign);
     sign = pick((value < lower_limit(t, k)) | has_equal_limits(t, k), splat(1), sign);
@@ -70,7 +70,7 @@ BULK void update_slope(nlp_task *s, mask which) {
   EACH(j, variables(t)) b.vector[j] = d.step[j] + d.move[j];
   team_sync();
   curvature_along(s, which, b.vector);
-  EACH(j, variables(t)) d.slope[j] = pick(which, at(t, GRADIENT)[j] + b.image[j], d.slope[j]);
+  EACH(j, variables(t)) d.slope[j] = pick(which, problem_of(t).g[j] + b.image[j], d.slope[j]);
   team_sync();
 }
 
@@ -80,14 +80,14 @@ BULK void project_slope(const nlp_task *s) {
   const conjugate_basis b = basis_of(t);
   const real root = square_root(magnitude(t->answer.objective));
   EACH(j, variables(t))
-    b.vector[j] = EVALUATION_NOISE * (magnitude(at(t, GRADIENT)[j]) + root * b.root[j]);
+    b.vector[j] = EVALUATION_NOISE * (magnitude(problem_of(t).g[j]) + root * b.root[j]);
   team_sync();
   multiply(PLAIN, b.directions, step_of(t).slope, b.weights);
   multiply(ABSOLUTE, b.directions, b.vector, b.image);
 }
 
 /* Turns the slopes in weights into how far to go against each free direction. With no curvature,
- * that is one SIZE. A slope that may be rounding waits while other directions gain much more. */
+ * that is one size. A slope that may be rounding waits while other directions gain much more. */
 FN void find_free_weights(const task *t, mask wanted) {
   const conjugate_basis b = basis_of(t);
   const int n = variables(t);
@@ -97,7 +97,7 @@ FN void find_free_weights(const task *t, mask wanted) {
   gain = team_sum(gain);
   EACH(j, n) {
     real length = splat(0);
-    for (int l = 0; l < n; l++) length += magnitude(direction_in(&b, j)[l]) / at(t, SIZE)[l];
+    for (int l = 0; l < n; l++) length += magnitude(direction_in(&b, j)[l]) / nlp_of(t).size[l];
     const real slope = b.weights[j];
     const mask curved = b.curvature[j] != 0;
     const real weight = slope / magnitude(pick(curved, b.curvature[j], slope * length));
@@ -115,7 +115,8 @@ FN void find_move(nlp_task *s, mask which, mask restoring) {
   const conjugate_basis b = basis_of(t);
   const newton_step d = step_of(t);
   EACH(k, constraints(t)) {
-    b.vector[k] = working_limit(t, k, at(t, WORKING_SET)[k]) - at(t, VALUE)[k] - d.step[k];
+    b.vector[k] =
+        working_limit(t, k, candidate_of(t).working[k]) - iterate_of(t).value[k] - d.step[k];
     d.move[k] = splat(0);
   }
   team_sync();
@@ -135,11 +136,12 @@ FN mask advance(const nlp_task *s, mask which, bool may_hold) {
   const task *t = &s->task;
   const int n = variables(t);
   const newton_step d = step_of(t);
-  const reals working = at(t, WORKING_SET), ratio = basis_of(t).weights, terms = basis_of(t).image;
+  const reals working = candidate_of(t).working, ratio = basis_of(t).weights,
+              terms = basis_of(t).image;
   rows_times(t, ABSOLUTE, d.move, terms + n);
   real share = splat(1);
   EACH(k, constraints(t)) {
-    const real room = working_limit(t, k, -d.move[k]) - at(t, VALUE)[k] - d.step[k];
+    const real room = working_limit(t, k, -d.move[k]) - iterate_of(t).value[k] - d.step[k];
     const mask moves = magnitude(d.move[k]) > (k < n ? splat(0) : EVALUATION_NOISE * terms[k]);
     ratio[k] = pick(moves & (working[k] == 0), larger(room / d.move[k], splat(0)), splat(1));
     share = smaller(share, ratio[k]);
@@ -161,7 +163,7 @@ FN mask advance(const nlp_task *s, mask which, bool may_hold) {
 FN mask release_limit(const nlp_task *s, mask which, mask releasing) {
   const task *t = &s->task;
   const conjugate_basis b = basis_of(t);
-  const reals working = at(t, WORKING_SET), y = step_of(t).multiplier;
+  const reals working = candidate_of(t).working, y = step_of(t).multiplier;
   project_slope(s);
   real worst = splat(0);
   EACH(k, constraints(t)) {
@@ -199,5 +201,5 @@ BULK real find_newton_step(nlp_task *s, mask which, mask restoring) {
     running = blocked | release_limit(s, running, without(running, blocked | last));
     if (variables(t) > 50) t->stop = stop_requested(&t->group);
   }
-  return 0.5 * (dot(variables(t), at(t, GRADIENT), d.step) + dot(variables(t), d.slope, d.step));
+  return 0.5 * (dot(variables(t), problem_of(t).g, d.step) + dot(variables(t), d.slope, d.step));
 }

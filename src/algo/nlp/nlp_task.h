@@ -3,10 +3,57 @@
  */
 #pragma once
 
-#include "algo/problem/products.h"
+#include "algo/ipm/iterate.h"
+#include "algo/problem/candidate.h"
 
 /* The rounding error of a computed number, as a share of the sum of its terms' magnitudes. */
 #define EVALUATION_NOISE 2e-15
+
+/* The iterate has x and c(x) for its value, and the candidate has the step. The problem's arrays
+ * hold the derivatives at the iterate. */
+typedef struct {
+  reals registers;           /* of the tape, or room for the callbacks */
+  reals size;                /* N: of each variable and row */
+  reals trial;               /* N: a point of the line search, and its c */
+  reals step_limit;          /* 2N: the limits of the step */
+  reals least_size;          /* n */
+  reals correction;          /* n: of second order */
+  reals deficit;             /* n: what H[j][j] lacks to dominate its row */
+  reals previous;            /* 2n: the last x, and the gradient of the Lagrangian there */
+  reals owner;               /* n: this and the next five are for polishing */
+  reals conjugate_curvature; /* n */
+  reals root;                /* n */
+  reals round_slope;         /* n */
+  reals round_move;          /* N */
+  reals conjugate;           /* n x n */
+  reals quasi_newton;        /* n x n */
+} nlp_arrays;
+
+FN nlp_arrays take_nlp(arena *room, const layout *shape) {
+  const cell_count n = shape->n, count = constraints_in(shape);
+  nlp_arrays a;
+  a.registers = take_vector(room, shape->registers);
+  a.size = take_vector(room, count);
+  a.trial = take_vector(room, count);
+  a.step_limit = take_vector(room, 2 * count);
+  a.least_size = take_vector(room, n);
+  a.correction = take_vector(room, n);
+  a.deficit = take_vector(room, n);
+  a.previous = take_vector(room, 2 * n);
+  a.owner = take_vector(room, n);
+  a.conjugate_curvature = take_vector(room, n);
+  a.root = take_vector(room, n);
+  a.round_slope = take_vector(room, n);
+  a.round_move = take_vector(room, count);
+  a.conjugate = take_matrix(room, n, shape->pitch);
+  a.quasi_newton = take_matrix(room, shape->quasi_newton ? n : 0, shape->pitch);
+  return a;
+}
+
+FN nlp_arrays nlp_of(const task *t) {
+  arena room = arena_of(t, METHOD_PART);
+  return take_nlp(&room, &t->job->layout);
+}
 
 /* Sizes at the iterate, in the units of f. */
 typedef struct {
@@ -16,21 +63,21 @@ typedef struct {
   real value;     /* |f| + |g|'|x| */
   real bending;   /* |x|'|H||x| */
   real rounding;  /* the larger of those two */
-  real violation; /* the sum over the rows, each relative to its SIZE */
+  real violation; /* the sum over the rows, each relative to its size */
 } nlp_sizes;
 
-/* The quadratic model of a step. Its Hessian gains convexity times DEFICIT and damping times
- * force / SIZE^2, on the diagonal. */
+/* The quadratic model of a step. Its Hessian gains convexity times nlp.deficit and damping times
+ * force / size^2, on the diagonal. */
 typedef struct {
   mask running;
-  mask indefinite; /* on the face that was factored last */
+  mask indefinite; /* on the working set that was factored last */
   mask elastic;    /* the step leaves a row violated */
   real convexity, least_convexity, next_convexity, damping;
-  real softness; /* a row gives way by this share of its UNIT^2 for each unit of its multiplier */
+  real softness; /* a row gives way by this share of its units^2 for each unit of its multiplier */
   real price;    /* of violation, which bounds the multipliers */
   real changes_left;
   real slope, curvature; /* g'd and d'Hd */
-  real length;           /* the largest |d| over SIZE */
+  real length;           /* the largest |d| over size */
   real violation, multiplier;
   real memory; /* 1 if the rows are soft about the multipliers, and 0 if about zero */
   real given;  /* the violation that softness may cause */
@@ -41,8 +88,8 @@ typedef struct {
   real radius;
   real price_factor;
   real step;
-  real failures, retreats, stalls; /* in a row */
-  real kicks, kicked_at;           /* from a stationary point, and its objective */
+  real failures, retreats, stalls;  /* in a row */
+  real perturbations, perturbed_at; /* from a stationary point, and its objective */
 } search_state;
 
 typedef struct {
@@ -89,10 +136,10 @@ FN bopt_method method_of(const nlp_task *s) { return s->task.job->layout.method;
 FN void set_where(mask which, real *number, real value) { *number = pick(which, value, *number); }
 FN void count_where(mask which, real *number) { *number += only(which, splat(1)); }
 
-FN real lower_limit(const task *t, int k) { return at(t, LIMIT)[k]; }
-FN real upper_limit(const task *t, int k) { return -at(t, LIMIT)[constraints(t) + k]; }
+FN real lower_limit(const task *t, int k) { return problem_of(t).limit[k]; }
+FN real upper_limit(const task *t, int k) { return -problem_of(t).limit[constraints(t) + k]; }
 FN real hessian_diagonal(const task *t, int j) {
-  return at(t, HESSIAN)[j * (t->job->layout.pitch + 1)];
+  return problem_of(t).hessian[j * (t->job->layout.pitch + 1)];
 }
 
 /* These let a NaN through. */
@@ -105,7 +152,7 @@ FN real violation_of(const task *t, int k, real value) {
 
 FN real total_violation(const task *t, reals point) {
   const int n = variables(t);
-  const reals size = at(t, SIZE);
+  const reals size = nlp_of(t).size;
   real sum = splat(0);
   EACH(i, t->job->layout.m) sum += violation_of(t, n + i, point[n + i]) / size[n + i];
   return team_sum(sum);

@@ -48,35 +48,37 @@ BULK real polish_merit(const nlp_task *s, reals point, real objective) {
   EACH(i, t->job->layout.m) {
     const int k = n + i;
     const real miss = point[k] - within_limits(t, k, point[k]);
-    const real allowed = larger(violation_of(t, k, at(t, VALUE)[k]), NEARLY_FEASIBLE * terms[i]);
+    const real allowed =
+        larger(violation_of(t, k, iterate_of(t).value[k]), NEARLY_FEASIBLE * terms[i]);
     sum += pick(magnitude(miss) <= allowed, step_of(t).multiplier[k] * miss, splat(NAN));
   }
   team_sync();
   return objective - team_sum(sum);
 }
 
-/* Makes TRIAL a share of the step, corrected for the curvature of the held rows. Returns f there.
+/* Makes nlp.trial a share of the step, corrected for the curvature of the held rows. Returns f
+ * there.
  */
 FN real try_on_rows(nlp_task *s, mask which, real share) {
   const task *t = &s->task;
   const int n = variables(t);
   const reals miss = basis_of(t).vector, terms = basis_of(t).image;
-  fill(at(t, CORRECTION), n, splat(0));
+  fill(nlp_of(t).correction, n, splat(0));
   real objective = splat(0);
   for (int round = 0; anyone(which); round++) {
     set_where(which, &objective, try_step(s, which, share));
     if (round == ROW_CORRECTIONS) break;
-    rows_times(t, ABSOLUTE, at(t, TRIAL), terms + n);
+    rows_times(t, ABSOLUTE, nlp_of(t).trial, terms + n);
     mask off = nobody();
     EACH(k, constraints(t)) {
-      const real error = at(t, VALUE)[k] + share * step_of(t).step[k] - at(t, TRIAL)[k];
+      const real error = iterate_of(t).value[k] + share * step_of(t).step[k] - nlp_of(t).trial[k];
       miss[k] = k < n ? splat(0) : error / (share * share);
       if (k >= n)
-        off |= (at(t, WORKING_SET)[k] != 0) & (magnitude(error) > EVALUATION_NOISE * terms[k]);
+        off |= (candidate_of(t).working[k] != 0) & (magnitude(error) > EVALUATION_NOISE * terms[k]);
     }
     team_sync();
     which &= team_either(off);
-    if (anyone(which)) add_held_directions(t, miss, at(t, CORRECTION));
+    if (anyone(which)) add_held_directions(t, miss, nlp_of(t).correction);
   }
   return objective;
 }
@@ -98,11 +100,11 @@ FN search_result search_on_rows(nlp_task *s, mask which, polish_goal *goal) {
   for (int trial = 0; trial < POLISH_TRIALS && anyone(which); trial++) {
     const real objective = try_on_rows(s, which, found.step);
     if (trial == 0) goal->unseen = objective == t->answer.objective;
-    const real fall = goal->merit - polish_merit(s, at(t, TRIAL), objective);
+    const real fall = goal->merit - polish_merit(s, nlp_of(t).trial, objective);
     const mask lower = is_finite(fall) &
                        (fall >= pick(goal->idle, -noise, POLISH_ARMIJO * found.step * goal->gain));
     const mask nearer =
-        is_finite(objective) & (total_violation(t, at(t, TRIAL)) <
+        is_finite(objective) & (total_violation(t, nlp_of(t).trial) <
                                 (1.0 - RESTORED_SHARE * found.step) * s->sizes.violation);
     const mask good = which & ((goal->restoring & nearer) | without(lower, goal->restoring));
     set_where(good, &found.objective, objective);
@@ -138,7 +140,7 @@ FN real doubtful_gain(const nlp_task *s) {
          EVALUATION_NOISE * s->polish.largest_objective;
 }
 
-/* HESSIAN is the true one. Returns the problems that moved. The others are left to their method,
+/* H is the true one. Returns the problems that moved. The others are left to their method,
  * or, if they are stationary, to the second-order check. */
 BULK mask polish_step(nlp_task *s, mask which) {
   task *t = &s->task;
@@ -146,7 +148,7 @@ BULK mask polish_step(nlp_task *s, mask which) {
   const mask restoring = without(which, is_nearly_feasible(s));
   const real change = find_newton_step(s, which, restoring), f = t->answer.objective;
   if (t->stop) return nobody();
-  const real merit = polish_merit(s, at(t, VALUE), f), gain = (merit - f) - change;
+  const real merit = polish_merit(s, iterate_of(t).value, f), gain = (merit - f) - change;
   const mask gains = which & (gain > negligible_gain(s));
   const mask idle = without(which, s->stationary | restoring) &
                     (magnitude(gain) <= objective_noise(s)) &
@@ -158,7 +160,8 @@ BULK mask polish_step(nlp_task *s, mask which) {
          without(s->stationary & gains & (gain > doubtful_gain(s)), found.accepted | goal.unseen),
          BOPT_NUMERICAL_ERROR);
   const mask moved = found.accepted & undecided(t), unrestored = without(restoring, moved);
-  copy_where(without(moved, restoring), constraints(t), step_of(t).multiplier, at(t, MULTIPLIER));
+  copy_where(without(moved, restoring), constraints(t), step_of(t).multiplier,
+             iterate_of(t).multiplier);
   accept_trial(s, moved, found.objective);
   set_where(moved, &polish->idle_steps, only(idle, polish->idle_steps + 1));
   set_where(moved, &s->search.step, found.step);

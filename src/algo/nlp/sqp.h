@@ -1,4 +1,14 @@
-/* Sequential quadratic programming: with full steps, a line search, or a trust region. */
+/* Sequential quadratic programming (Nocedal and Wright, chapter 18), for
+ *
+ *   minimize f(x)   subject to   lower <= (x, c(x)) <= upper.
+ *
+ * Each iteration solves the QP of elastic_qp.h for a step d and new multipliers, and judges it by
+ * the merit function f + penalty violation(c):
+ *
+ *   sqp-local   x += d
+ *   sqp         x += a d, for the first a = 1, 1/2, ... that meets the Armijo condition
+ *   sqp-trust   d lies in a box. It is taken, and the box resized, by actual over predicted
+ * decrease. */
 #pragma once
 
 #include "elastic_qp.h"
@@ -13,7 +23,7 @@
 FN void take_sqp_step(nlp_task *s, mask which, search_result found) {
   task *t = &s->task;
   const int n = variables(t);
-  const reals y = at(t, MULTIPLIER) + n, wanted = at(t, FACE_MULTIPLIER) + n;
+  const reals y = iterate_of(t).multiplier + n, wanted = candidate_of(t).multiplier + n;
   const real share = pick(found.accepted, found.step, only(s->model.length < 1e-6, splat(1)));
   EACH(i, t->job->layout.m)
     y[i] = pick(which, pick(share == 1, wanted[i], y[i] + share * (wanted[i] - y[i])), y[i]);
@@ -24,11 +34,11 @@ FN void take_sqp_step(nlp_task *s, mask which, search_result found) {
 
 /* Stiffens rows that gave way by more than they gained, and gives up on a violation that no price
  * reduces. Follows the step. */
-FN void watch_violation(nlp_task *s, mask which) {
+FN void track_violation(nlp_task *s, mask which) {
   task *t = &s->task;
   model_state *model = &s->model;
   search_state *search = &s->search;
-  const real before = s->sizes.violation, after = total_violation(t, at(t, VALUE));
+  const real before = s->sizes.violation, after = total_violation(t, iterate_of(t).value);
   const mask violated = which & (s->infeasibility > 0.1 * t->job->tolerance);
   const mask slow = violated & (model->violation > 0.5 * before);
   set_where(slow & model->elastic, &search->price_factor,
@@ -42,7 +52,7 @@ FN void watch_violation(nlp_task *s, mask which) {
 }
 
 /* After a failure the model is made convex throughout, which makes its step go downhill. */
-FN void watch_failures(nlp_task *s, mask which, mask failed) {
+FN void track_failures(nlp_task *s, mask which, mask failed) {
   task *t = &s->task;
   search_state *search = &s->search;
   set_where(which, &search->failures, only(failed, search->failures + 1));
@@ -68,8 +78,8 @@ FN void line_search_step(nlp_task *s, mask which) {
   follow_step(s, which, found, first);
   take_sqp_step(s, which, found);
   if (full_steps) decide(&s->task, without(which, found.accepted), BOPT_EVALUATION_ERROR);
-  watch_violation(s, which);
-  watch_failures(s, which, without(which, found.accepted));
+  track_violation(s, which);
+  track_failures(s, which, without(which, found.accepted));
 }
 
 FN real predicted_decrease(const nlp_task *s) {
@@ -116,12 +126,12 @@ FN void trust_region_step(nlp_task *s, mask which) {
       predicted_decrease(s) - spared * (s->sizes.violation - model->violation) + noise;
   search_result found = {nobody(), splat(1), splat(0)};
   real ratio = splat(0);
-  fill(at(t, CORRECTION), variables(t), splat(0));
+  fill(nlp_of(t).correction, variables(t), splat(0));
   mask trying = which & (predicted > 0);
   const mask uphill = without(which, trying);
   for (int attempt = 0; attempt < 2 && anyone(trying); attempt++) {
     const real objective = try_step(s, trying, splat(1));
-    const real reached = objective + search->penalty * total_violation(t, at(t, TRIAL));
+    const real reached = objective + search->penalty * total_violation(t, nlp_of(t).trial);
     set_where(trying, &ratio, only(is_finite(reached), (merit - reached + 2 * noise) / predicted));
     set_where(trying, &found.objective, objective);
     trying = attempt == 0 && t->job->layout.m ? trying & (ratio < 0.75) : nobody();
@@ -136,6 +146,6 @@ FN void trust_region_step(nlp_task *s, mask which) {
                  larger(shrunk, splat(1e-14))));
   set_where(which, &search->step, only(found.accepted, splat(1)));
   take_sqp_step(s, which, found);
-  watch_violation(s, found.accepted);
-  watch_failures(s, which, uphill | (which & (search->radius <= 1e-14)));
+  track_violation(s, found.accepted);
+  track_failures(s, which, uphill | (which & (search->radius <= 1e-14)));
 }

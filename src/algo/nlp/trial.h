@@ -10,12 +10,12 @@ typedef struct {
   real step, objective;
 } search_result;
 
-/* Makes TRIAL x + step d + step^2 CORRECTION, and returns f there. */
+/* Makes nlp.trial x + step d + step^2 nlp.correction, and returns f there. */
 FN real try_step(nlp_task *s, mask which, real step) {
   const task *t = &s->task;
-  const reals x = at(t, VALUE), trial = at(t, TRIAL);
+  const reals x = iterate_of(t).value, trial = nlp_of(t).trial;
   EACH(j, variables(t)) {
-    const real moved = x[j] + step * (at(t, FACE_VALUE)[j] + step * at(t, CORRECTION)[j]);
+    const real moved = x[j] + step * (candidate_of(t).value[j] + step * nlp_of(t).correction[j]);
     const real rounding = 4e-16 * larger(magnitude(x[j]), magnitude(moved));
     real inside = pick(moved - rounding <= lower_limit(t, j), lower_limit(t, j), moved);
     inside = pick(moved + rounding >= upper_limit(t, j), upper_limit(t, j), inside);
@@ -30,14 +30,16 @@ FN real try_step(nlp_task *s, mask which, real step) {
 BULK mask correct_step(nlp_task *s, mask which) {
   task *t = &s->task;
   const int n = variables(t);
-  const reals right = kkt_right(t, true), found = kkt_out(t, true), correction = at(t, CORRECTION);
+  const reals right = kkt_right(t, true), found = kkt_out(t, true),
+              correction = nlp_of(t).correction;
   EACH(k, constraints(t))
-    right[k] = k < n ? splat(0) : at(t, VALUE)[k] + at(t, FACE_VALUE)[k] - at(t, TRIAL)[k];
+    right[k] =
+        k < n ? splat(0) : iterate_of(t).value[k] + candidate_of(t).value[k] - nlp_of(t).trial[k];
   team_sync();
   kkt_solve_once(t, true);
   real length = splat(0), poison = splat(0);
   EACH(j, n) {
-    length = larger(length, magnitude(found[j]) / at(t, SIZE)[j]);
+    length = larger(length, magnitude(found[j]) / nlp_of(t).size[j]);
     poison += found[j] * 0.0;
   }
   length = team_max(length) + team_sum(poison);
@@ -58,8 +60,8 @@ FN real merit_noise(const nlp_task *s) {
 FN void accept_trial(nlp_task *s, mask which, real objective) {
   task *t = &s->task;
   if (t->job->layout.quasi_newton) remember_gradient(t, which);
-  copy_where(which, variables(t), at(t, VALUE), at(t, PREVIOUS));
-  copy_where(which, constraints(t), at(t, TRIAL), at(t, VALUE));
+  copy_where(which, variables(t), iterate_of(t).value, nlp_of(t).previous);
+  copy_where(which, constraints(t), nlp_of(t).trial, iterate_of(t).value);
   set_where(which, &t->answer.objective, objective);
   s->moved |= which;
 }

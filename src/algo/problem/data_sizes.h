@@ -21,8 +21,8 @@ FN real forced_size(reals limit, int count, int k) {
 FN real finite_size(real limit) { return only(limit > -INFINITE, magnitude(limit)); }
 
 /* Returns the largest entry of g, in the caller's units. */
-FN real measure_objective(task *t, const noise_thresholds *noise) {
-  const reals unit = at(t, UNIT), g = at(t, GRADIENT), h = at(t, CURVATURE);
+BULK real measure_objective(task *t, const noise_thresholds *noise) {
+  const reals unit = units_of(t).unit, g = problem_of(t).g, h = problem_of(t).curvature;
   real curvature = splat(0), gradient = splat(0), g_floor = splat(INFINITE), largest = splat(0);
   EACH(j, variables(t)) {
     const real slope = magnitude(g[j]) * unit[j];
@@ -39,9 +39,9 @@ FN real measure_objective(task *t, const noise_thresholds *noise) {
 
 /* The largest size of x that a limit or the unconstrained minimum suggests. If that is next to
  * nothing in the caller's units, they may all be noise, and it is 1 there. */
-FN real largest_size(const task *t, real free_minimum) {
+BULK real largest_size(const task *t, real free_minimum) {
   const int count = constraints(t);
-  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT), limit = at(t, LIMIT);
+  const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit, limit = problem_of(t).limit;
   real largest = free_minimum, widest = splat(1e-300);
   EACH(k, count) {
     const real size = larger(finite_size(limit[k]), finite_size(limit[count + k]));
@@ -53,9 +53,9 @@ FN real largest_size(const task *t, real free_minimum) {
   return pick(largest * widest > NEXT_TO_NOTHING, largest, 1.0 / larger(widest, splat(1e-100)));
 }
 
-FN void measure_data(task *t, const noise_thresholds *noise, double noise_limit) {
+BULK void measure_data(task *t, const noise_thresholds *noise, double noise_limit) {
   const int count = constraints(t);
-  const reals per_unit = at(t, PER_UNIT), limit = at(t, LIMIT);
+  const reals per_unit = units_of(t).per_unit, limit = problem_of(t).limit;
   data_sizes *sizes = &t->sizes;
   const real largest_cost = measure_objective(t, noise);
   real free_minimum = only(sizes->curvature > 0, sizes->gradient / sizes->curvature);
@@ -85,8 +85,8 @@ FN void measure_data(task *t, const noise_thresholds *noise, double noise_limit)
 
 /* Of the sizes that the rows and variables have in the caller's units, the one nearest to 1. Only
  * rows can raise it above 1. */
-FN real ordinary_size(const task *t) {
-  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT);
+BULK real ordinary_size(const task *t) {
+  const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit;
   real least = splat(INFINITE), most = splat(0);
   mask has_rows = nobody();
   EACH(k, constraints(t)) {
@@ -102,9 +102,9 @@ FN real ordinary_size(const task *t) {
 
 /* An empty row or column has only its limits to go by. They are made to look typical, unless they
  * are the rounding error of an ordinary number. */
-FN void complete_units(const task *t) {
+BULK void complete_units(const task *t) {
   const int count = constraints(t);
-  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT), limit = at(t, LIMIT);
+  const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit, limit = problem_of(t).limit;
   const real ordinary = ordinary_size(t);
   const real noise = smaller(DATA_ROUNDING * ordinary, splat(LARGEST_NOISE * t->job->tolerance));
   EACH(k, count) {
@@ -123,6 +123,6 @@ FN void complete_units(const task *t) {
 
 /* How far a limit of constraint k may be from what was meant. */
 FN real limit_noise(const task *t, int k) {
-  const real size = larger(t->sizes.x_ceiling, t->sizes.x_typical) * at(t, UNIT)[k];
+  const real size = larger(t->sizes.x_ceiling, t->sizes.x_typical) * units_of(t).unit[k];
   return smaller(DATA_ROUNDING * size, splat(LARGEST_NOISE * t->job->tolerance));
 }

@@ -51,14 +51,14 @@ FN running_mean observe_line(const task *t, const level_fit *fit, int k) {
   return mean;
 }
 
-/* Leaves in PER_UNIT how many entries of each row count. */
-FN void fit_rows(const task *t, level_fit *fit) {
+/* Leaves in units.per_unit how many entries of each row count. */
+BULK void fit_rows(const task *t, level_fit *fit) {
   const int n = variables(t);
-  const reals g = at(t, GRADIENT), h = at(t, CURVATURE), level = fit->level;
+  const reals g = problem_of(t).g, h = problem_of(t).curvature, level = fit->level;
   EACH(i, t->job->layout.m) {
     const running_mean mean = observe_line(t, fit, n + i);
     level[n + i] = mean_or_zero(mean.sum, mean.count);
-    at(t, PER_UNIT)[n + i] = mean.count;
+    units_of(t).per_unit[n + i] = mean.count;
   }
   running_mean of_g = {splat(0), splat(0)}, of_h = {splat(0), splat(0)};
   EACH(j, n) {
@@ -73,8 +73,8 @@ FN void fit_rows(const task *t, level_fit *fit) {
 }
 
 /* The same for the columns. Returns which of the moving problems have yet to settle. */
-FN mask fit_columns(const task *t, const level_fit *fit, mask moving) {
-  const reals g = at(t, GRADIENT), h = at(t, CURVATURE), level = fit->level;
+BULK mask fit_columns(const task *t, const level_fit *fit, mask moving) {
+  const reals g = problem_of(t).g, h = problem_of(t).curvature, level = fit->level;
   real highest = splat(-INFINITE), lowest = splat(INFINITE);
   EACH(j, variables(t)) {
     running_mean mean = observe_line(t, fit, j);
@@ -86,17 +86,17 @@ FN mask fit_columns(const task *t, const level_fit *fit, mask moving) {
     highest = larger(highest, fitted - level[j]);
     lowest = smaller(lowest, fitted - level[j]);
     level[j] = pick(moving, fitted, level[j]);
-    at(t, PER_UNIT)[j] = mean.count;
+    units_of(t).per_unit[j] = mean.count;
   }
   team_sync();
   return moving & (team_max(highest) - team_min(lowest) > FIT_SETTLED);
 }
 
-/* Leaves PER_UNIT at zero for the rows and columns in which nothing counts. */
-FN void find_units(const task *t, noise_thresholds noise) {
+/* Leaves units.per_unit at zero for the rows and columns in which nothing counts. */
+BULK void find_units(const task *t, noise_thresholds noise) {
   const int n = variables(t), count = constraints(t);
-  const reals unit = at(t, UNIT), per_unit = at(t, PER_UNIT);
-  level_fit fit = {noise, at(t, SCRATCH_A), splat(0), splat(0), INFINITE};
+  const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit;
+  level_fit fit = {noise, scratch_of(t).a, splat(0), splat(0), INFINITE};
   fill(fit.level, count, splat(0));
   mask moving = everybody();
   for (int round = 0; round < MAX_FIT_ROUNDS && anyone(moving); round++) {
@@ -116,7 +116,7 @@ FN void find_units(const task *t, noise_thresholds noise) {
 
 /* A limit counts as zero if it is negligible beside the largest, and below noise_limit. */
 BULK void equilibrate_above(task *t, double noise_limit) {
-  const noise_thresholds noise = find_noise(t, at(t, SCRATCH_B), at(t, SCRATCH_C));
+  const noise_thresholds noise = find_noise(t, scratch_of(t).b, scratch_of(t).c);
   t->sizes.noisy = has_noise_in_rows(t, &noise);
   find_units(t, noise);
   measure_data(t, &noise, noise_limit);

@@ -1,16 +1,7 @@
-/* Copies problems into the workspace, and turns away those that are not convex QPs.
- *
- * The executor supplies source, open_source(group, array), fetch(source, offset) and
- * fetch_pair(source, offset, two). */
+/* Copies problems into the workspace, and turns away those with invalid data or crossed limits. */
 #pragma once
 
 #include "data_sizes.h"
-#include "algo/linalg/kkt.h"
-
-/* With H scaled to a unit diagonal, an eigenvalue this share of its norm below 0 is rounding. */
-#define ROUNDED_CURVATURE 5e-6
-/* So is a diagonal entry this share of the largest one below 0. */
-#define ROUNDED_DIAGONAL 1e-13
 
 /* Returns which problems have an entry that is not finite. */
 FN mask load_matrix(const task *t, bopt_array array, matrix to) {
@@ -57,7 +48,7 @@ FN mask load_rows(const task *t) {
   if (qp->A_format == BOPT_CSR && !is_sparse(t)) {
     return scatter_matrix(t, qp->A, sparse_rows(t), row_matrix(t));
   }
-  const matrix entries = row_major(at(t, ROWS), 1, t->job->layout.a_entries, 0);
+  const matrix entries = row_major(problem_of(t).rows, 1, t->job->layout.a_entries, 0);
   return load_matrix(t, qp->A, is_sparse(t) ? entries : row_matrix(t));
 }
 
@@ -81,7 +72,7 @@ FN mask differs_from_transpose(matrix h) {
 
 FN mask symmetrize(const task *t) {
   const int n = variables(t), pitch = t->job->layout.pitch;
-  const reals h = at(t, HESSIAN), curvature = at(t, CURVATURE);
+  const reals h = problem_of(t).hessian, curvature = problem_of(t).curvature;
   mask asymmetric = nobody();
   if (is_sparse(t)) {
     const int32_t *start = indices(t, H_START), *column = indices(t, H_COLUMN);
@@ -109,7 +100,7 @@ FN mask symmetrize(const task *t) {
 FN mask load_curvature(const task *t) {
   const bopt_qp *qp = &t->job->qp;
   const source from = open_source(&t->group, qp->H);
-  const reals curvature = at(t, CURVATURE);
+  const reals curvature = problem_of(t).curvature;
   real poison = splat(0);
   EACH(j, variables(t)) {
     const int64_t entry = !qp->H.data                ? -1
@@ -125,14 +116,15 @@ FN mask load_curvature(const task *t) {
 FN mask load_hessian(const task *t) {
   const bopt_qp *qp = &t->job->qp;
   if (t->job->layout.hessian != HESSIAN_GENERAL) return load_curvature(t);
-  const matrix entries = row_major(at(t, HESSIAN), 1, t->job->layout.h_entries, 0);
+  const matrix entries = row_major(problem_of(t).hessian, 1, t->job->layout.h_entries, 0);
   const mask bad = qp->H_format == BOPT_CSR && !is_sparse(t)
                        ? scatter_matrix(t, qp->H, sparse_hessian(t), hessian_matrix(t))
                        : load_matrix(t, qp->H, is_sparse(t) ? entries : hessian_matrix(t));
   if (is_sparse(t)) {
     load_curvature(t);
   } else {
-    EACH(j, qp->n) at(t, CURVATURE)[j] = at(t, HESSIAN)[j * (t->job->layout.pitch + 1)];
+    EACH(j, qp->n)
+      problem_of(t).curvature[j] = problem_of(t).hessian[j * (t->job->layout.pitch + 1)];
     team_sync();
   }
   return bad | symmetrize(t);
@@ -143,49 +135,10 @@ FN void load_uninspected(task *t) {
   t->findings.nonconvex = nobody();
 }
 
-/* Looks at the diagonal of H. Of a general H, it assembles the sum with the shift that rounding may
- * account for, whose pivots tell the rest. */
-FN void inspect_hessian(task *t) {
-  const int n = variables(t);
-  const reals curvature = at(t, CURVATURE), scale = at(t, SCRATCH_A), shifted = at(t, SCRATCH_B);
-  t->findings.bad_hessian = load_hessian(t);
-  real largest = splat(0), lowest = splat(0);
-  EACH(j, n) {
-    largest = larger(largest, magnitude(curvature[j]));
-    lowest = smaller(lowest, curvature[j]);
-  }
-  const real floor = larger(ROUNDED_DIAGONAL * team_max(largest), splat(1e-150));
-  t->findings.nonconvex = team_min(lowest) < -floor;
-  if (t->job->layout.hessian != HESSIAN_GENERAL) return;
-
-  EACH(j, n) scale[j] = 1.0 / square_root(larger(curvature[j], floor));
-  team_sync();
-  hessian_times(t, ABSOLUTE, scale, shifted);
-  real norm = splat(0);
-  EACH(j, n) norm = larger(norm, shifted[j] * scale[j]);
-  norm = smaller(team_max(norm), splat(n)); /* no semidefinite matrix has more */
-  EACH(j, n)
-    shifted[j] = curvature[j] + ROUNDED_CURVATURE * norm * magnitude(curvature[j]) + 2 * floor;
-  if (is_sparse(t)) {
-    fill(shifted + n, t->job->layout.m, splat(1)); /* the rows stand apart */
-    sparse_assemble(t, true, false, shifted);
-  } else {
-    team_sync();
-    begin_factor(t, true, shifted);
-  }
-}
-
-FN void inspect_pivots(task *t) {
-  const reals pivot = at(t, PIVOT);
-  mask negative = nobody();
-  EACH(k, t->job->layout.order) negative |= pivot[k] < 0;
-  t->findings.nonconvex |= team_either(negative);
-}
-
 /* Stores sign * array as count sides from first on. Returns which problems have a NaN there. */
 FN mask load_sides(const task *t, bopt_array array, double sign, int first, int count) {
   const source from = open_source(&t->group, array);
-  const reals limit = at(t, LIMIT) + first;
+  const reals limit = problem_of(t).limit + first;
   mask not_a_number = nobody();
   EACH(k, count) {
     const real value = array.data ? sign * fetch(&from, k) : splat(-INFINITE);
@@ -209,7 +162,7 @@ FN mask load_limits(const task *t) {
  * of their own size, or of the problem's largest limit, up to 100. */
 BULK mask mend_crossed_limits(const task *t) {
   const int count = constraints(t);
-  const reals limit = at(t, LIMIT);
+  const reals limit = problem_of(t).limit;
   real largest = splat(0);
   EACH(j, 2 * count) largest = larger(largest, only(is_finite(limit[j]), magnitude(limit[j])));
   largest = team_max(largest);
@@ -230,7 +183,7 @@ BULK mask mend_crossed_limits(const task *t) {
 
 FN mask find_crossed_limits(const task *t) {
   const int count = constraints(t);
-  const reals limit = at(t, LIMIT);
+  const reals limit = problem_of(t).limit;
   mask crossed = nobody();
   EACH(k, count) crossed |= opposite(limit[k] + limit[count + k] <= 0);
   return anyone(team_either(crossed)) ? mend_crossed_limits(t) : nobody();
@@ -243,25 +196,17 @@ FN void load_rest(task *t) {
   if (!found->loaded || qp->A.stride) found->bad_rows = load_rows(t);
 
   mask invalid = found->bad_hessian | found->bad_rows;
-  invalid |= load_matrix(t, qp->g, row_major(at(t, GRADIENT), 1, n, n));
-  invalid |= load_matrix(t, qp->constant, row_major(at(t, GRADIENT) + n, 1, 1, 1));
+  invalid |= load_matrix(t, qp->g, row_major(problem_of(t).g, 1, n, n));
+  invalid |= load_matrix(t, qp->constant, row_major(problem_of(t).g + n, 1, 1, 1));
   invalid |= load_limits(t);
   decide(t, invalid, BOPT_INVALID_DATA);
   decide(t, find_crossed_limits(t), BOPT_INFEASIBLE);
   decide(t, found->nonconvex, BOPT_NONCONVEX);
 }
 
-/* Driver. A method that shows H to be definite itself needs no inspection. */
-FN void load_problem(task *t, bool inspect) {
-  if (!inspect && t->job->qp.H.stride) {
-    STEP(load_uninspected, t);
-  } else if (!t->findings.loaded || t->job->qp.H.stride) {
-    STEP(inspect_hessian, t);
-    if (t->job->layout.hessian == HESSIAN_GENERAL) {
-      finish_factor(t);
-      STEP(inspect_pivots, t);
-    }
-  }
-  STEP(load_rest, t);
+/* For a method that shows H to be definite itself. */
+FN void load_unchecked_problem(task *t) {
+  if (!t->findings.loaded || t->job->qp.H.stride) load_uninspected(t);
+  load_rest(t);
   t->findings.loaded = true;
 }

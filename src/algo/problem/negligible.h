@@ -42,9 +42,9 @@ FN real largest_in(matrix_line line) {
   return largest;
 }
 
-FN noise_thresholds find_noise(const task *t, reals of_lines, reals of_columns) {
+BULK noise_thresholds find_noise(const task *t, reals of_lines, reals of_columns) {
   const int n = variables(t), count = constraints(t);
-  const reals g = at(t, GRADIENT), h = at(t, CURVATURE);
+  const reals g = problem_of(t).g, h = problem_of(t).curvature;
   real in_rows = splat(1e-300), in_g = splat(1e-300), in_h = splat(1e-300);
   EACH(k, count) {
     of_lines[k] = largest_in(line_of_rows(t, k));
@@ -70,7 +70,7 @@ FN noise_thresholds find_noise(const task *t, reals of_lines, reals of_columns) 
   return noise;
 }
 
-FN mask has_noise_in_rows(const task *t, const noise_thresholds *noise) {
+BULK mask has_noise_in_rows(const task *t, const noise_thresholds *noise) {
   mask noisy = nobody();
   EACH(i, t->job->layout.m) {
     const int k = variables(t) + i;

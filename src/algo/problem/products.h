@@ -5,17 +5,17 @@
 
 FN matrix hessian_matrix(const task *t) {
   const layout *shape = &t->job->layout;
-  return row_major(at(t, HESSIAN), shape->n, shape->n, shape->pitch);
+  return row_major(problem_of(t).hessian, shape->n, shape->n, shape->pitch);
 }
 
 FN matrix row_matrix(const task *t) {
   const layout *shape = &t->job->layout;
-  return row_major(at(t, ROWS), shape->m, shape->n, shape->pitch);
+  return row_major(problem_of(t).rows, shape->m, shape->n, shape->pitch);
 }
 
 FN void hessian_times(const task *t, term_kind kind, reals x, reals out) {
   if (t->job->layout.hessian != HESSIAN_GENERAL) {
-    diagonal_multiply(kind, variables(t), at(t, CURVATURE), x, out);
+    diagonal_multiply(kind, variables(t), problem_of(t).curvature, x, out);
   } else if (is_sparse(t)) {
     sparse_multiply(kind, sparse_hessian(t), x, out);
   } else {
@@ -57,7 +57,7 @@ FN matrix_line line_of_rows(const task *t, int k) {
     const matrix_line line = {a.values, start[0], start[1], 1, a.entry, a.column, column ? n : 0};
     return line;
   }
-  const matrix_line line = {at(t, ROWS) + (column ? k : (k - n) * pitch),
+  const matrix_line line = {problem_of(t).rows + (column ? k : (k - n) * pitch),
                             0,
                             column ? t->job->layout.m : n,
                             column ? pitch : 1,
@@ -75,6 +75,12 @@ FN real entry_of(matrix_line line, int e) {
 FN int crossing_of(matrix_line line, int e) {
   return line.first_crossing + (line.index ? line.index[e] : e);
 }
+
+typedef struct {
+  reals value;      /* N: x, then Ax */
+  reals multiplier; /* N: z, then y */
+  reals hx, aty;    /* n each */
+} point;
 
 /* The three products of a point. value holds x, and receives Ax behind it. */
 FN void multiply_point(const task *t, reals value, reals y, reals hx, reals aty) {

@@ -1,7 +1,7 @@
 /* Products with matrices in compressed rows. */
 #pragma once
 
-#include "algo/base/task.h"
+#include "problem.h"
 
 typedef struct {
   reals values;
@@ -15,19 +15,19 @@ FN const int32_t *indices(const task *t, pattern_name name) {
 }
 
 FN sparse_matrix sparse_hessian(const task *t) {
-  const sparse_matrix h = {at(t, HESSIAN), indices(t, H_START), indices(t, H_COLUMN), NULL,
+  const sparse_matrix h = {problem_of(t).hessian, indices(t, H_START), indices(t, H_COLUMN), NULL,
                            variables(t)};
   return h;
 }
 
 FN sparse_matrix sparse_rows(const task *t) {
-  const sparse_matrix a = {at(t, ROWS), indices(t, A_START), indices(t, A_COLUMN), NULL,
+  const sparse_matrix a = {problem_of(t).rows, indices(t, A_START), indices(t, A_COLUMN), NULL,
                            t->job->layout.m};
   return a;
 }
 
 FN sparse_matrix sparse_columns(const task *t) {
-  const sparse_matrix a = {at(t, ROWS), indices(t, AT_START), indices(t, AT_ROW),
+  const sparse_matrix a = {problem_of(t).rows, indices(t, AT_START), indices(t, AT_ROW),
                            indices(t, AT_ENTRY), variables(t)};
   return a;
 }

@@ -1,10 +1,25 @@
-/* Writes the answers to the caller's arrays.
- *
- * The executor supplies deliver(group, array, length, index, value), which sets entry index of each
- * problem's length entries, and deliver_integer(group, array, value). */
+/* Writes the answers to the caller's arrays. */
 #pragma once
 
-#include "algo/base/task.h"
+#include "candidate.h"
+
+/* The best answer so far. */
+typedef struct {
+  reals x;          /* n */
+  reals multiplier; /* N: z, then y; or the ray of an unbounded problem */
+} best_arrays;
+
+FN best_arrays take_best(arena *room, const layout *shape) {
+  best_arrays best;
+  best.x = take_vector(room, shape->n);
+  best.multiplier = take_vector(room, constraints_in(shape));
+  return best;
+}
+
+FN best_arrays best_of(const task *t) {
+  arena room = arena_of(t, BEST_PART);
+  return take_best(&room, &t->job->layout);
+}
 
 FN real or_nan(mask defined, real value) { return pick(defined, value, splat(NAN)); }
 
@@ -24,13 +39,14 @@ FN void store_answer(const task *t) {
   const mask infeasible = has_status(t, BOPT_INFEASIBLE), unbounded = has_status(t, BOPT_UNBOUNDED);
   const mask has_x = without(answer->error < INFINITE, infeasible);
   const mask has_point = without(has_x, unbounded);
-  const reals multiplier = at(t, ANSWER_MULTIPLIER);
-  store_vector(t, out->x, n, at(t, ANSWER_X), has_x);
+  const reals multiplier = best_of(t).multiplier;
+  store_vector(t, out->x, n, best_of(t).x, has_x);
   store_vector(t, out->y, m, multiplier + n, has_point | infeasible);
   store_vector(t, out->z, n, multiplier, has_point | infeasible);
   store_vector(t, out->ray, n, multiplier, unbounded);
   const bool keeps_a_set = t->job->keeps_working_set && t->job->layout.kind == SCALAR_PASS;
-  store_vector(t, out->working_set, n + m, at(t, WORKING_SET), keeps_a_set ? has_point : nobody());
+  store_vector(t, out->working_set, n + m, candidate_of(t).working,
+               keeps_a_set ? has_point : nobody());
 
   const real objective = pick(unbounded, splat(-INFINITE), or_nan(has_point, answer->objective));
   store_number(t, out->objective, pick(infeasible, splat(INFINITE), objective));

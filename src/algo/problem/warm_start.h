@@ -8,13 +8,14 @@ FN real start_entry(const task *t, bopt_array array, int index) {
   return array.data ? fetch(&from, index) : splat(NAN);
 }
 
-/* Fills FACE_VALUE, FACE_MULTIPLIER and WORKING_SET. A multiplier's sign makes its constraint
- * active. Without a multiplier, being at or beyond a limit at the caller's x does. */
-FN void load_start(const task *t) {
+/* Fills candidate.value, candidate.multiplier and the working set. A multiplier's sign makes its
+ * constraint active. Without a multiplier, being at or beyond a limit at the caller's x does. */
+BULK void load_start(const task *t) {
   const bopt_qp *qp = &t->job->qp;
   const int n = variables(t), count = constraints(t);
-  const reals value = at(t, FACE_VALUE), multiplier = at(t, FACE_MULTIPLIER);
-  const reals working = at(t, WORKING_SET), limit = at(t, LIMIT), unit = at(t, UNIT);
+  const reals value = candidate_of(t).value, multiplier = candidate_of(t).multiplier;
+  const reals working = candidate_of(t).working, limit = problem_of(t).limit,
+              unit = units_of(t).unit;
   mask has_x = nobody();
   EACH(j, n) {
     const real x = start_entry(t, qp->start_x, j);

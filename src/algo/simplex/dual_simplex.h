@@ -1,15 +1,22 @@
-/* The dual simplex method on a dense tableau, for small LPs. Each problem chooses its own pivots,
- * and yet all do the same operations.
+/* The dual simplex method on a dense tableau, the default for a small LP:
  *
- * Row i gives a basic constraint's value from the values of the n that are held, and row m the
- * objective, so it has their multipliers. Column n has the basic values. The variables start held
- * at the bound that their cost points to. Where that is absent, a distant one stands in for it.
- * A variable without a cost is held as near to 0 as it may be, so that a solution is of ordinary
- * size. */
+ *   minimize g'x   subject to   lower <= v = (x, Ax) <= upper
+ *
+ * n entries of v are nonbasic: held at a limit. The tableau T gives the m basic ones and the
+ * objective from them, so its last row c holds their multipliers. These always have the right sign.
+ * It repeats:
+ *
+ *   1. Choose the basic row r with the largest violation over |T[r, :]| (steepest edge). If there
+ * is none, stop.
+ *   2. Of the nonbasic q that can move r towards its limit, choose the least |c[q] / T[r, q]|.
+ *   3. Pivot on T[r, q]: r is then held at its limit, and q is basic.
+ *
+ * The variables start at the bound that their cost points to. Where that is absent, a distant one
+ * stands in for it. A variable without a cost is held as near to 0 as it may be, so that a solution
+ * is of ordinary size. Each problem chooses its own pivots, and yet all do the same operations. */
 #pragma once
 
-#include "algo/problem/negligible.h"
-#include "algo/active_set/tableau.h"
+#include "algo/check/answer.h"
 
 /* Times the largest limit: that bound, and the violation that is rounding beside it. */
 #define DISTANT_BOUND 1e4
@@ -18,30 +25,34 @@
 #define TYPED_INFINITY 1e8
 
 typedef struct {
-  matrix table;
-  reals held, position, way; /* n each; the way that it may move is 1, -1, or 0 if fixed */
-  reals loose;               /* n: 1 if it is held between its bounds, and may move either way */
-  reals basic, low, high, length; /* m each; the squared length of its row */
-  reals row, column;              /* of the pivot: n + 1 and m + 1 */
+  matrix table; /* (m + 1) x (n + 1): T, and in column n the basic values */
+  /* n each, for the nonbasic constraints. */
+  reals held;     /* which one it is; basic follows directly */
+  reals position; /* its value */
+  reals way;      /* 1 if it may only rise, -1 if it may only fall, and else 0 */
+  reals loose;    /* 1 if it is between its bounds, and may move either way */
+  /* m each, for the basic ones. */
+  reals basic, low, high;
+  reals length;      /* |T[r, :]|^2 */
+  reals row, column; /* of the pivot: n + 1 and m + 1 */
   real cost_noise, limit_noise, distant;
 } simplex_table;
 
-FN simplex_table open_simplex_table(const task *t) {
-  const int n = variables(t), m = t->job->layout.m;
-  const simplex_table s = {row_major(at(t, TABLEAU), m + 1, n + 1, (n + 1) | 1),
-                           opening_list(t, 0),
-                           opening_list(t, 1),
-                           opening_list(t, 2),
-                           opening_list(t, 6),
-                           opening_list(t, 0) + n,
-                           opening_list(t, 1) + n,
-                           opening_list(t, 2) + n,
-                           opening_list(t, 3),
-                           opening_list(t, 4),
-                           opening_list(t, 5),
-                           splat(0),
-                           splat(0),
-                           splat(0)};
+FN simplex_table take_dual_simplex(arena *room, const layout *shape) {
+  const int n = shape->n, m = shape->m, pitch = pitch_for(n + 1);
+  simplex_table s;
+  s.table = row_major(take_matrix(room, m + 1, pitch), m + 1, n + 1, pitch);
+  s.held = take_vector(room, n);
+  s.basic = take_vector(room, m);
+  s.position = take_vector(room, n);
+  s.way = take_vector(room, n);
+  s.loose = take_vector(room, n);
+  s.low = take_vector(room, m);
+  s.high = take_vector(room, m);
+  s.length = take_vector(room, m + 1);
+  s.row = take_vector(room, n + 1);
+  s.column = take_vector(room, m + 1);
+  s.cost_noise = s.limit_noise = s.distant = splat(0);
   return s;
 }
 
@@ -57,7 +68,7 @@ FN void fill_basic_values(const task *t, const simplex_table *s) {
 
 FN real largest_limit(const task *t) {
   const int count = constraints(t);
-  const reals limit = at(t, LIMIT);
+  const reals limit = problem_of(t).limit;
   real largest = splat(0);
   EACH(k, count) {
     const double absent = k < variables(t) ? -TYPED_INFINITY : -INFINITE;
@@ -79,9 +90,9 @@ FN void hold_near(const simplex_table *s, mask which, int j, real wanted, real l
       only(which & opposite(rises | falls), splat(1)) + only(opposite(which), s->loose[j]);
 }
 
-FN void begin_exchanges(const task *t, simplex_table *s) {
+FN void start_at_bounds(const task *t, simplex_table *s) {
   const int n = variables(t), m = t->job->layout.m, count = n + m;
-  const reals limit = at(t, LIMIT), g = at(t, GRADIENT);
+  const reals limit = problem_of(t).limit, g = problem_of(t).g;
   const real largest = largest_limit(t);
   s->cost_noise = 1e-12 * largest_magnitude(n, g) + 1e-100;
   s->limit_noise = LEAST_EXCESS * largest;
@@ -96,7 +107,7 @@ FN void begin_exchanges(const task *t, simplex_table *s) {
   EACH(i, m) {
     real squares = splat(1e-200);
     for (int j = 0; j < n; j++) {
-      const real entry = table_row(s, i)[j] = at(t, ROWS)[i * t->job->layout.pitch + j];
+      const real entry = table_row(s, i)[j] = problem_of(t).rows[i * t->job->layout.pitch + j];
       squares += entry * entry;
     }
     s->basic[i] = splat(n + i);
@@ -111,7 +122,7 @@ FN void begin_exchanges(const task *t, simplex_table *s) {
 
 /* Brings back the variables at a distant bound that no cost holds there. Returns which had one. */
 FN mask leave_distant_bounds(const task *t, const simplex_table *s, mask which) {
-  const reals limit = at(t, LIMIT), cost = table_row(s, t->job->layout.m);
+  const reals limit = problem_of(t).limit, cost = table_row(s, t->job->layout.m);
   mask moved = nobody();
   EACH(j, variables(t)) {
     const mask idle =
@@ -131,7 +142,7 @@ FN mask leave_distant_bounds(const task *t, const simplex_table *s, mask which) 
   return moved;
 }
 
-/* By the steepest edge. A score that is next to 0 means that there is none. */
+/* Step 1. A score that is next to 0 means that there is none. */
 FN real leaving_row(const simplex_table *s) {
   const int n = s->table.columns - 1;
   real best = splat(0);
@@ -143,7 +154,7 @@ FN real leaving_row(const simplex_table *s) {
   return team_max(best);
 }
 
-/* Copies the leaving row, and finds the multiplier that reaches zero first as it moves. */
+/* Step 2. It also copies the leaving row. */
 FN real entering_column(const simplex_table *s, place start, real direction) {
   const int n = s->table.columns - 1;
   const reals cost = table_row(s, s->table.rows - 1);
@@ -157,7 +168,8 @@ FN real entering_column(const simplex_table *s, place start, real direction) {
   return team_max(best);
 }
 
-/* The table loses column row', in which the pivot's own row and column have been cleared. */
+/* T -= column row', where row is T[r, :] / T[r, q]. The pivot's own row and column have been
+ * cleared. */
 FN void update_table(const simplex_table *s) {
   const int n = s->table.columns - 1;
   EACH(i, s->table.rows) {
@@ -187,8 +199,8 @@ FN void swap_entries(mask which, reals list, place at, real *value) {
 }
 
 /* For the thread of rank 0. The leaving constraint is then held at target. */
-FN void note_exchange(const task *t, const simplex_table *s, mask which, place r, place q,
-                      real target) {
+FN void swap_constraints(const task *t, const simplex_table *s, mask which, place r, place q,
+                         real target) {
   real id = entry_at(s->basic, r),
        way = only(entry_at(s->low, r) != entry_at(s->high, r),
                   pick(target == entry_at(s->low, r), splat(1), splat(-1)));
@@ -196,18 +208,18 @@ FN void note_exchange(const task *t, const simplex_table *s, mask which, place r
   swap_entries(which, s->position, q, &target);
   swap_entries(which, s->way, q, &way);
   put_at(s->loose, q, only(opposite(which), entry_at(s->loose, q)));
-  real low = entry_at(at(t, LIMIT), place_of(id)),
-       high = -entry_at(at(t, LIMIT) + constraints(t), place_of(id));
+  real low = entry_at(problem_of(t).limit, place_of(id)),
+       high = -entry_at(problem_of(t).limit + constraints(t), place_of(id));
   swap_entries(which, s->basic, r, &id);
   swap_entries(which, s->low, r, &low);
   swap_entries(which, s->high, r, &high);
 }
 
-/* Returns the problems for which it found a pivot. A row that repeats the held ones to the digits
- * that it was given in is left violated by as much, and its problem joins those that are settled.
+/* Steps 2 and 3. Returns the problems for which it found a pivot. A row that repeats the held ones
+ * to the digits that it was given in is left violated by as much, and its problem joins those that
+ * are settled.
  */
-FN mask exchange_once(const task *t, const simplex_table *s, mask which, real leaving,
-                      mask *settled) {
+FN mask pivot_once(const task *t, const simplex_table *s, mask which, real leaving, mask *settled) {
   const int n = variables(t), m = t->job->layout.m;
   const place r = place_of(leaving), start = place_of(leaving * (double)s->table.row_step);
   const real value = entry_at(s->table.data + n, start);
@@ -238,17 +250,17 @@ FN mask exchange_once(const task *t, const simplex_table *s, mask which, real le
     put_at(s->table.data + n, start, pick(which, position, value));
     put_at(s->row, q, only(which, -per_pivot));
     put_at(s->column, r, only(which, splat(1)));
-    note_exchange(t, s, which, r, q, target);
+    swap_constraints(t, s, which, r, q, target);
   }
   team_sync();
   update_table(s);
   return which;
 }
 
-/* Fills the face point. */
-FN void read_exchanges(const task *t, const simplex_table *s) {
+/* Fills the candidate. */
+FN void read_vertex(const task *t, const simplex_table *s) {
   const int n = variables(t), m = t->job->layout.m;
-  const point p = face_point(t);
+  const point p = candidate_point(t);
   fill_basic_values(t, s);
   EACH(k, n + m) {
     const place to = place_of(s->held[k]); /* the basic ones follow */
@@ -256,27 +268,28 @@ FN void read_exchanges(const task *t, const simplex_table *s) {
     const real loose = k < n ? s->loose[k] : splat(0);
     put_at(p.value, to, (k < n ? s->position[k] : s->column[k - n]) + 0.0);
     put_at(p.multiplier, to, only((way * cost >= 0) & (loose == 0), cost) + 0.0);
-    put_at(at(t, WORKING_SET), to, k < n ? pick(way < 0, way, 1.0 - loose) : splat(0));
+    put_at(candidate_of(t).working, to, k < n ? pick(way < 0, way, 1.0 - loose) : splat(0));
   }
   team_sync();
 }
 
-/* Returns the problems that ended with no violation. */
-FN mask exchange_until_right(task *t, mask which) {
-  simplex_table s = open_simplex_table(t);
-  begin_exchanges(t, &s);
-  mask running = which, settled = nobody();
-  for (int made = 0; made < t->job->layout.sweeps && !t->stop; made++) {
+/* Returns the problems whose vertex has not passed the optimality check, but may with units. */
+BULK mask solve_by_dual_simplex(task *t) {
+  arena room = arena_of(t, TABLEAU_PART);
+  simplex_table s = take_dual_simplex(&room, &t->job->layout);
+  start_at_bounds(t, &s);
+  mask running = undecided(t), settled = nobody();
+  for (int made = 0; made < t->job->layout.most_pivots && !t->stop; made++) {
     real score = leaving_row(&s);
     const mask feasible = without(running, score > 1e-290);
     if (anyone(feasible) && anyone(leave_distant_bounds(t, &s, feasible))) score = leaving_row(&s);
     settled |= without(running, score > 1e-290);
     running = without(running, settled) & may_iterate(t);
     if (!anyone(running)) break;
-    running = exchange_once(t, &s, running, index_in(score), &settled);
+    running = pivot_once(t, &s, running, index_in(score), &settled);
     t->answer.iterations += only(running, splat(1));
     t->stop = stop_requested(&t->group);
   }
-  read_exchanges(t, &s);
-  return settled;
+  read_vertex(t, &s);
+  return without(settled, offer_without_units(t, settled, candidate_point(t)));
 }

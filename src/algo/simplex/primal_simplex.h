@@ -1,9 +1,15 @@
-/* The revised primal simplex method with bounds, on x and the rows' values: Ax - r = 0.
+/* The revised primal simplex method with bounds (Nocedal and Wright, chapter 13), on x and the
+ * rows' values r: minimize c'(x, r) subject to [A, -I](x, r) = 0. For a basis B of m columns, it
+ * repeats:
  *
- * Phase I lowers the sum of the basic variables' violations. Pricing is Devex. Against cycling, the
+ *   1. Price: d = c - [A, -I]'B'^-1 c[B]. Choose an entering q whose d[q] promises descent, by
+ * Devex. If there is none, stop.
+ *   2. Ratio test: move q along B^-1 a[q] until a basic variable, or q itself, meets a limit.
+ *   3. q takes that variable's place in B.
+ *
+ * In Phase I, c is the gradient of the sum of the basic variables' violations. Against cycling, the
  * tolerance on the limits grows a little at each step, so that no step is zero (the EXPAND rule of
- * Gill, Murray, Saunders and Wright). SLOPE holds the reduced costs, WEIGHTS those of Devex, and
- * COMPONENTS the entering column. */
+ * Gill, Murray, Saunders and Wright). */
 #pragma once
 
 #include "basis.h"
@@ -26,48 +32,49 @@ FN real working_tolerance(const simplex *s) {
 
 /* 1 below the lower limit, -1 above the upper one. */
 FN real violated_side(const task *t, int k, real tolerance) {
-  const real value = at(t, FACE_VALUE)[k], margin = tolerance * at(t, UNIT)[k];
-  return value + margin < at(t, LIMIT)[k]                    ? 1
-         : margin - value < at(t, LIMIT)[constraints(t) + k] ? -1
-                                                             : 0;
+  const real value = candidate_of(t).value[k], margin = tolerance * units_of(t).unit[k];
+  return value + margin < problem_of(t).limit[k]                    ? 1
+         : margin - value < problem_of(t).limit[constraints(t) + k] ? -1
+                                                                    : 0;
 }
 
 /* Solves for the basic variables, from their last values, so that a second time refines them. */
 BULK void find_basic_values(const task *t) {
   const int n = variables(t), m = t->job->layout.m;
-  const reals value = at(t, FACE_VALUE), miss = at(t, SCRATCH_A);
+  const reals value = candidate_of(t).value, miss = scratch_of(t).a;
   for (int round = 0; round < 2; round++) {
     rows_times(t, PLAIN, value, miss);
-    EACH(i, m) miss[i] = (value[n + i] - miss[i]) * at(t, PER_UNIT)[n + i];
+    EACH(i, m) miss[i] = (value[n + i] - miss[i]) * units_of(t).per_unit[n + i];
     team_sync();
     solve_basis(t, false, miss);
-    EACH(i, m) value[basic(t, i)] += miss[i] * at(t, UNIT)[basic(t, i)];
+    EACH(i, m) value[basic(t, i)] += miss[i] * units_of(t).unit[basic(t, i)];
     team_sync();
   }
 }
 
-/* out = [A, -I]' B'^-1 v, in UNIT. v is lost. */
+/* out = [A, -I]' B'^-1 v, in units. v is lost. */
 BULK void price_columns(const task *t, reals v, reals out) {
   const int n = variables(t);
   solve_basis(t, true, v);
   EACH(i, t->job->layout.m) {
     out[n + i] = -v[i];
-    v[i] *= at(t, PER_UNIT)[n + i];
+    v[i] *= units_of(t).per_unit[n + i];
   }
   team_sync();
   columns_times(t, PLAIN, v, out);
-  EACH(j, n) out[j] *= at(t, UNIT)[j];
+  EACH(j, n) out[j] *= units_of(t).unit[j];
   team_sync();
 }
 
 FN real cost_of(const task *t, const simplex *s, int k) {
-  if (s->infeasible) return at(t, MARKS)[k] != 0 ? -violated_side(t, k, working_tolerance(s)) : 0;
-  return k < variables(t) ? at(t, GRADIENT)[k] * at(t, UNIT)[k] : 0;
+  if (s->infeasible)
+    return simplex_of(t).is_basic[k] != 0 ? -violated_side(t, k, working_tolerance(s)) : 0;
+  return k < variables(t) ? problem_of(t).g[k] * units_of(t).unit[k] : 0;
 }
 
-/* Each round removes from SLOPE what the basic variables still have of it. */
+/* Each round removes from simplex.reduced_cost what the basic variables still have of it. */
 BULK void find_reduced_costs(const task *t, const simplex *s, int rounds) {
-  const reals slope = at(t, SLOPE), v = at(t, SCRATCH_A), priced = at(t, SCRATCH_B);
+  const reals slope = simplex_of(t).reduced_cost, v = scratch_of(t).a, priced = scratch_of(t).b;
   EACH(k, constraints(t)) slope[k] = cost_of(t, s, k);
   team_sync();
   for (int round = 0; round < rounds; round++) {
@@ -83,21 +90,25 @@ BULK void find_reduced_costs(const task *t, const simplex *s, int rounds) {
 FN void export_multipliers(const task *t, const simplex *s) {
   EACH(k, constraints(t)) {
     const real own = s->infeasible ? -cost_of(t, s, k) : 0;
-    at(t, FACE_MULTIPLIER)[k] = (at(t, MARKS)[k] != 0 ? own : at(t, SLOPE)[k]) * at(t, PER_UNIT)[k];
+    candidate_of(t).multiplier[k] =
+        (simplex_of(t).is_basic[k] != 0 ? own : simplex_of(t).reduced_cost[k]) *
+        units_of(t).per_unit[k];
   }
   team_sync();
 }
 
 /* Refactors. With reset, the nonbasic variables return to their limits. */
 BULK bool refresh(const task *t, simplex *s, bool reset) {
-  const reals value = at(t, FACE_VALUE), working = at(t, WORKING_SET);
+  const reals value = candidate_of(t).value, working = candidate_of(t).working;
   if (!factor_basis(t)) return false;
   EACH(k, constraints(t)) {
-    if (at(t, MARKS)[k] != 0) {
+    if (simplex_of(t).is_basic[k] != 0) {
       working[k] = 0;
     } else if (working[k] == 0) { /* it may have lost its place in the basis */
       value[k] = into_limits(t, k, value[k]);
-      working[k] = value[k] == at(t, LIMIT)[k] ? 1 : value[k] == working_limit(t, k, -1) ? -1 : 0;
+      working[k] = value[k] == problem_of(t).limit[k]    ? 1
+                   : value[k] == working_limit(t, k, -1) ? -1
+                                                         : 0;
     } else if (reset) {
       value[k] = working_limit(t, k, working[k]);
     }
@@ -116,13 +127,14 @@ FN bool any_violation(const task *t, const simplex *s) {
   return team_either(violated);
 }
 
-FN int choose_entering(const task *t, const simplex *s) {
-  const reals slope = at(t, SLOPE), working = at(t, WORKING_SET), weights = at(t, WEIGHTS);
+BULK int choose_entering(const task *t, const simplex *s) {
+  const reals slope = simplex_of(t).reduced_cost, working = candidate_of(t).working,
+              weights = simplex_of(t).weights;
   const real least = s->noise * (s->infeasible ? 1 : gradient_size(t));
   choice best = above(0);
   EACH(k, constraints(t)) {
     const real gain = working[k] == 0 ? magnitude(slope[k]) : -working[k] * slope[k];
-    if (gain > least && at(t, MARKS)[k] == 0 && !has_equal_limits(t, k))
+    if (gain > least && simplex_of(t).is_basic[k] == 0 && !has_equal_limits(t, k))
       consider(&best, gain * gain / weights[k], k);
   }
   return team_best(best).index;
@@ -136,14 +148,14 @@ FN real side_ahead(const task *t, const simplex *s, int k, real rate) {
 }
 
 FN real step_to(const task *t, int k, real side, real rate) {
-  return (working_limit(t, k, side) - at(t, FACE_VALUE)[k]) * at(t, PER_UNIT)[k] / rate;
+  return (working_limit(t, k, side) - candidate_of(t).value[k]) * units_of(t).per_unit[k] / rate;
 }
 
 /* Harris's ratio test for an entering variable that moves one way. Returns the step and the place
  * that leaves, or none if the variable gets as far as longest. */
 BULK choice choose_leaving(const task *t, const simplex *s, real way, real longest) {
   const int m = t->job->layout.m;
-  const reals column = at(t, COMPONENTS);
+  const reals column = simplex_of(t).column;
   const real growth = s->tolerance / EXPAND_STEPS, allowed = working_tolerance(s) + growth;
   real reach = longest, largest = 1;
   EACH(i, m) largest = larger(largest, magnitude(column[i]));
@@ -170,11 +182,12 @@ BULK choice choose_leaving(const task *t, const simplex *s, real way, real longe
   return best;
 }
 
-/* Updates SLOPE and WEIGHTS by the pivot row. Returns whether row and column agree on the pivot. */
+/* Updates simplex.reduced_cost and simplex.weights by the pivot row. Returns whether row and column
+ * agree on the pivot. */
 BULK bool update_prices(const task *t, int entering, int place) {
-  const reals slope = at(t, SLOPE), weights = at(t, WEIGHTS), v = at(t, SCRATCH_A),
-              row = at(t, SCRATCH_B);
-  const real pivot = at(t, COMPONENTS)[place], shift = slope[entering] / pivot;
+  const reals slope = simplex_of(t).reduced_cost, weights = simplex_of(t).weights,
+              v = scratch_of(t).a, row = scratch_of(t).b;
+  const real pivot = simplex_of(t).column[place], shift = slope[entering] / pivot;
   const real weight = weights[entering] / (pivot * pivot);
   const bool renew = weights[entering] > 1e6;
   const int leaving = basic(t, place);
@@ -189,19 +202,19 @@ BULK bool update_prices(const task *t, int entering, int place) {
   return magnitude(row[entering] - pivot) <= 1e-7 * magnitude(pivot);
 }
 
-/* DIRECTION becomes the change of x and the rows for a unit step. */
+/* simplex.ray becomes the change of x and the rows for a unit step. */
 FN void spread_direction(const task *t, int entering, real way) {
-  const reals direction = at(t, DIRECTION), unit = at(t, UNIT);
+  const reals direction = simplex_of(t).ray, unit = units_of(t).unit;
   EACH(k, constraints(t)) direction[k] = k == entering ? way * unit[k] : 0;
   team_sync();
   EACH(i, t->job->layout.m)
-    direction[basic(t, i)] = -way * at(t, COMPONENTS)[i] * unit[basic(t, i)];
+    direction[basic(t, i)] = -way * simplex_of(t).column[i] * unit[basic(t, i)];
   team_sync();
 }
 
 /* Returns false if the factor must be made again. */
-FN bool move_along_edge(task *t, simplex *s, int entering, real way, choice leaving) {
-  const reals value = at(t, FACE_VALUE), column = at(t, COMPONENTS), unit = at(t, UNIT);
+BULK bool move_along_edge(task *t, simplex *s, int entering, real way, choice leaving) {
+  const reals value = candidate_of(t).value, column = simplex_of(t).column, unit = units_of(t).unit;
   const bool flips = leaving.index < 0;
   const int stops = flips ? entering : basic(t, leaving.index);
   const real side = flips ? -way : side_ahead(t, s, stops, -way * column[leaving.index]);
@@ -211,13 +224,13 @@ FN bool move_along_edge(task *t, simplex *s, int entering, real way, choice leav
   EACH(i, t->job->layout.m) {
     if (column[i] != 0) value[basic(t, i)] -= way * leaving.value * column[i] * unit[basic(t, i)];
   }
-  set_entry(at(t, WORKING_SET), entering, 0);
-  set_entry(at(t, WORKING_SET), stops, side);
+  set_entry(candidate_of(t).working, entering, 0);
+  set_entry(candidate_of(t).working, stops, side);
   t->answer.iterations += 1;
   s->step = leaving.value;
   s->expansions++;
   s->updates += !flips;
-  return flips || (exchange(t, leaving.index, entering, column) && accurate);
+  return flips || (replace_column(t, leaving.index, entering, column) && accurate);
 }
 
 /* A verdict is only given on a fresh factor, with the nonbasic variables on their limits. */
@@ -229,13 +242,13 @@ BULK simplex_outcome pivot_to_the_end(task *t, simplex *s) {
     if (fresh || s->infeasible || was_infeasible) find_reduced_costs(t, s, fresh ? 2 : 1);
     if (t->job->result.trace) {
       export_multipliers(t, s);
-      trace_face(t, s->infeasible ? BOPT_PHASE_FEASIBILITY : BOPT_PHASE_OPTIMUM, s->step);
+      trace_candidate(t, s->infeasible ? BOPT_PHASE_FEASIBILITY : BOPT_PHASE_OPTIMUM, s->step);
     }
     const int entering = choose_entering(t, s);
     if (entering < 0) return NO_BETTER_VERTEX;
     if (!may_go_on(t)) return SIMPLEX_INTERRUPTED;
-    const real way = at(t, SLOPE)[entering] < 0 ? 1 : -1;
-    solve_for_column(t, entering, at(t, COMPONENTS));
+    const real way = simplex_of(t).reduced_cost[entering] < 0 ? 1 : -1;
+    solve_for_column(t, entering, simplex_of(t).column);
     const choice leaving = choose_leaving(t, s, way, step_to(t, entering, -way, way));
     if (!(leaving.value < INFINITE)) {
       spread_direction(t, entering, way);
@@ -248,18 +261,19 @@ BULK simplex_outcome pivot_to_the_end(task *t, simplex *s) {
 }
 
 /* The basis takes what the warm start leaves inactive, or else the free variables. */
-FN void begin_simplex(const task *t) {
-  const reals value = at(t, FACE_VALUE), working = at(t, WORKING_SET), limit = at(t, LIMIT);
+BULK void begin_simplex(const task *t) {
+  const reals value = candidate_of(t).value, working = candidate_of(t).working,
+              limit = problem_of(t).limit;
   const int count = constraints(t);
   load_start(t);
   EACH(k, count) {
     const bool cold = k < variables(t) && !HAS_START(&t->job->qp) && working[k] == 0;
     const real nearer = magnitude(limit[k]) <= magnitude(limit[count + k]) ? 1 : -1;
-    const real reach = FAR_OUT * t->sizes.x_typical * at(t, UNIT)[k];
+    const real reach = FAR_OUT * t->sizes.x_typical * units_of(t).unit[k];
     if (cold && magnitude(working_limit(t, k, nearer)) <= reach) working[k] = nearer;
     value[k] = working[k] != 0 ? working_limit(t, k, working[k]) : k < variables(t) ? value[k] : 0;
-    at(t, MARKS)[k] = working[k] == 0;
-    at(t, WEIGHTS)[k] = 1;
+    simplex_of(t).is_basic[k] = working[k] == 0;
+    simplex_of(t).weights[k] = 1;
   }
   team_sync();
 }
@@ -276,14 +290,14 @@ FN void simplex_solve(task *t) {
     if (end == SIMPLEX_INTERRUPTED) break;
     if (t->answer.iterations > before && endings % 4 < 3) continue;
     export_multipliers(t, &s);
-    if (s.infeasible    ? offer_farkas(t, at(t, FACE_MULTIPLIER) + variables(t))
-        : end == NO_END ? offer_feasible_x(t) && offer_ray(t, at(t, DIRECTION))
-                        : offer_face(t, true))
+    if (s.infeasible    ? offer_farkas(t, candidate_of(t).multiplier + variables(t))
+        : end == NO_END ? offer_feasible_x(t) && offer_ray(t, simplex_of(t).ray)
+                        : offer_candidate(t, true))
       return;
     failures++;
     s.noise = larger(1e-2 * s.noise, 1e-15);
     s.tolerance *= s.infeasible && failures > 2 ? 1e2 : 1e-2;
   }
   export_multipliers(t, &s);
-  offer_face(t, true);
+  offer_candidate(t, true);
 }

@@ -1,7 +1,6 @@
 /* The execution model on SIMD lanes. The compiler's target sets their number. */
 #pragma once
 
-#define FORCE_INLINING
 #include "qualifiers.h"
 
 #include <math.h>

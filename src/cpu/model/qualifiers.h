@@ -1,8 +1,7 @@
 /* The function qualifiers of the execution model on a CPU. */
 #pragma once
 
-/* On lanes a call passes whole registers through memory, so small functions must be inlined. */
-#if defined(FORCE_INLINING) && !defined(__SANITIZE_ADDRESS__)
+#ifndef __SANITIZE_ADDRESS__ /* instrumenting every inlined copy takes minutes */
 #define FN static inline __attribute__((always_inline))
 #else
 #define FN static inline

@@ -1,10 +1,10 @@
 /* The CPU executors, as the planner sees them. */
 #pragma once
 
-#include "algo/linalg/batch_algebra.h"
 #include "algo/base/family_shape.h"
 #include "algo/base/job.h"
 #include "algo/base/scenario_job.h"
+#include "algo/linalg/batch_algebra.h"
 #include "support/monitor.h"
 
 enum { MAX_LANES = 8, PANEL_WIDTH = 4, BLAS_PANEL_WIDTH = 96 };
@@ -43,7 +43,7 @@ typedef struct {
 /* Runs the first pass's job and its fallbacks. workspace holds thread_bytes for each thread,
  * aligned for any lanes. */
 void solve_on_cpu(const cpu_pass *passes, int threads, char *workspace, size_t thread_bytes,
-                  watch *watch);
+                  monitor *monitor);
 
 /* scratch holds shape->scratch_size doubles for each thread. */
 void generate_on_cpu(const family_shape *shape, int64_t first, int64_t count, int threads,

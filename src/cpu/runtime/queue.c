@@ -1,5 +1,7 @@
 #include "queue.h"
 
+#include "support/integers.h"
+
 #include <omp.h>
 
 typedef struct {
@@ -10,7 +12,7 @@ typedef struct {
   const cpu_pass *passes;
   int lanes;       /* of the first */
   int poll_period; /* iterations between looks at the clock */
-  watch *watch;
+  monitor *monitor;
   bopt_array ahead[2]; /* H and A */
   int64_t bytes_ahead; /* of each, at each iteration */
 } queue;
@@ -26,7 +28,7 @@ struct worker {
   queue *queue;
   bool reports;
   int64_t next, end; /* the rest of its portion */
-  int64_t finished;  /* and not yet told to the watch */
+  int64_t finished;  /* and not yet told to the monitor */
   int until_poll;
   const char *fetched[2], *fetch_end[2]; /* of the next group's H and A */
   char *workspace;
@@ -35,14 +37,12 @@ struct worker {
   waiting_list waiting[MAX_PASSES];
 };
 
-static int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
-
 static void claim_portion(worker *w) {
   queue *q = w->queue;
-  atomic_fetch_add(&q->watch->finished, w->finished);
+  atomic_fetch_add(&q->monitor->finished, w->finished);
   w->finished = 0;
-  w->next = least(atomic_fetch_add(&q->next, q->portion), q->count);
-  w->end = least(w->next + q->portion, q->count);
+  w->next = least_of(atomic_fetch_add(&q->next, q->portion), q->count);
+  w->end = least_of(w->next + q->portion, q->count);
 }
 
 /* The next group's matrices come from memory a little at each iteration of this one. */
@@ -53,13 +53,13 @@ static void look_ahead(worker *w) {
     if (!array.stride) continue;
     w->fetched[i] = (const char *)(array.data + w->next * array.stride);
     w->fetch_end[i] =
-        (const char *)(array.data + least(w->next + q->lanes, q->count) * array.stride);
+        (const char *)(array.data + least_of(w->next + q->lanes, q->count) * array.stride);
   }
 }
 
 static void fetch_ahead(worker *w) {
   for (int i = 0; i < 2; i++) {
-    const int64_t bytes = least(w->queue->bytes_ahead, w->fetch_end[i] - w->fetched[i]);
+    const int64_t bytes = least_of(w->queue->bytes_ahead, w->fetch_end[i] - w->fetched[i]);
     for (int64_t offset = 0; offset < bytes; offset += 64)
       __builtin_prefetch(w->fetched[i] + offset, 0, 2);
     if (bytes > 0) w->fetched[i] += bytes;
@@ -79,7 +79,7 @@ static void run_pass(worker *w, int pass, bool draining) {
 
 static void take_fresh_problems(worker *w, problem_group *next) {
   if (w->next == w->end) claim_portion(w);
-  next->size = (int)least(w->end - w->next, w->queue->lanes);
+  next->size = (int)least_of(w->end - w->next, w->queue->lanes);
   for (int lane = 0; lane < next->size; lane++) {
     next->index[lane] = w->next++;
     next->iterations[lane] = 0;
@@ -131,30 +131,30 @@ void defer_problem(worker *w, int64_t index, double iterations) {
   w->finished--;
 }
 
-void report_no_memory(worker *w) { atomic_store(&w->queue->watch->out_of_memory, true); }
+void report_no_memory(worker *w) { atomic_store(&w->queue->monitor->out_of_memory, true); }
 
 int worker_stop(worker *w) {
-  watch *watch = w->queue->watch;
+  monitor *monitor = w->queue->monitor;
   fetch_ahead(w);
-  if (--w->until_poll > 0) return atomic_load_explicit(&watch->stop, memory_order_relaxed);
+  if (--w->until_poll > 0) return atomic_load_explicit(&monitor->stop, memory_order_relaxed);
   w->until_poll = w->queue->poll_period;
-  return watch_poll(watch, w->reports);
+  return monitor_poll(monitor, w->reports);
 }
 
 void solve_on_cpu(const cpu_pass *passes, int threads, char *workspace, size_t thread_bytes,
-                  watch *watch) {
+                  monitor *monitor) {
   const cpu_executor *executor = passes->executor;
   const job *job = passes->job;
   /* Tiny problems go in portions, or the threads would spend their time on the shared counter. */
-  const int64_t cells = (int64_t)job->layout.matrix_cells + job->layout.vector_cells;
+  const int64_t cells = cells_of(&job->layout);
   const int64_t groups = job->qp.count / executor->lanes;
-  const int64_t portion = 1 + least(20000 / cells, groups / (16 * (int64_t)threads));
+  const int64_t portion = 1 + least_of(20000 / cells, groups / (16 * (int64_t)threads));
   queue q = {.count = job->qp.count,
              .portion = portion * executor->lanes,
              .passes = passes,
              .lanes = executor->lanes,
              .poll_period = (int)(1 + 20000 / cells),
-             .watch = watch,
+             .monitor = monitor,
              .ahead = {job->qp.H, job->qp.A},
              .bytes_ahead = (int64_t)24 * executor->lanes * job->qp.n};
 #pragma omp parallel num_threads(threads) if (threads > 1)
@@ -167,12 +167,12 @@ void solve_on_cpu(const cpu_pass *passes, int threads, char *workspace, size_t t
     for (int pass = 0; pass <= job->fallbacks; pass++) {
       if (pass == 0 || w.waiting[pass].count > 0) run_pass(&w, pass, true);
     }
-    atomic_fetch_add(&watch->finished, w.finished);
+    atomic_fetch_add(&monitor->finished, w.finished);
     atomic_fetch_sub(&q.busy_threads, 1);
     /* The caller may still want to cancel what the other threads have. */
-    while (w.reports && watch->callback && atomic_load(&q.busy_threads) > 0) {
-      watch_poll(watch, true);
-      watch_rest();
+    while (w.reports && monitor->callback && atomic_load(&q.busy_threads) > 0) {
+      monitor_poll(monitor, true);
+      monitor_rest();
     }
   }
 }

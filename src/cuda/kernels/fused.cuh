@@ -5,9 +5,8 @@
 #include "team_task.cuh"
 
 /* The passes are separate kernels, so that none has code or registers for another. */
-FN void solve_chunk(const solve_launch &launch, bool sturdy, bool opens = false) {
+FN void solve_chunk(const solve_launch &launch, pass_kind kind) {
   task t = {};
-  t.opens = opens;
   open_task(launch, &t);
   chunk_queue *queue = launch.queue;
   const int pass = launch.job.pass;
@@ -20,7 +19,7 @@ FN void solve_chunk(const solve_launch &launch, bool sturdy, bool opens = false)
         pass ? launch.retries[(pass - 1) * room + ticket] : retry{(int32_t)ticket, 0};
     t.group.index = next.index;
     t.answer.iterations = next.iterations;
-    solve_group(&t, sturdy);
+    solve_group(&t, kind);
     if (TEAM_RANK == 0 && undecided(&t)) {
       launch.retries[pass * room + atomicAdd(&queue->left[pass], 1U)] = {
           next.index, (int32_t)t.answer.iterations};

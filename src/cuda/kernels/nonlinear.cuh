@@ -4,8 +4,8 @@
 
 #include "cuda/kernels/model/binding.cuh"
 
-#include "algo/sample/starts.h"
 #include "algo/base/task.h"
+#include "algo/sample/starts.h"
 #include "team_task.cuh"
 
 FN mask take_problems(problem_group *g, mask vacant) {

@@ -1,4 +1,4 @@
-/* The methods that move along the limits, a problem for each warp. */
+/* The methods that branch on a problem's numbers, a problem for each warp. */
 #define SPARSE_FACTORS 0
 #define BULK CALLED /* inlined everywhere, they would fill megabytes */
 #include "cuda/kernels/model/team_warp.cuh"
@@ -10,6 +10,6 @@
 #include "algo/solve_scalar.h"
 #include "fused.cuh"
 
-SOLVE_KERNEL(bopt_warp_scalar_methods) { solve_chunk(launch, false); }
+SOLVE_KERNEL(bopt_warp_scalar_methods) { solve_chunk(launch, SCALAR_PASS); }
 
 const void *const warp_scalar_kernel = (const void *)bopt_warp_scalar_methods;

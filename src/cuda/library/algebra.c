@@ -1,6 +1,6 @@
 /* batch_algebra.h on cuBLAS and cuSOLVER, with our own kernel for what they lack in batches. */
-#include "libraries.h"
 #include "cuda/runtime/mapping.h"
+#include "libraries.h"
 
 static library_session *session_of(batch_algebra *algebra) { return (library_session *)algebra; }
 static cublasOperation_t operation(orientation o) { return o == AS_IS ? CUBLAS_OP_N : CUBLAS_OP_T; }

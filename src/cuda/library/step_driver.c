@@ -12,13 +12,14 @@
 typedef real *reals;
 
 #define STEPS_ARE_KERNELS
+#define NO_STEPS_RUN_HERE
 #define STEP(step, ...) run_step(STEP_##step, false, __VA_ARGS__, 0)
 #define ANY_AFTER(step, ...) run_step(STEP_##step, true, __VA_ARGS__, 0)
 
 typedef struct {
   library_session *session;
   step_launch launch;
-  watch *watch;
+  monitor *monitor;
 } chunk;
 
 /* dense.h has no argument to carry it. */
@@ -148,22 +149,12 @@ CALLED void solve_upper(matrix factor, reals v) {
 FN int stop_requested(const problem_group *g) {
   (void)g;
   gpu_context own = {NULL, NULL};
-  if (current->watch->callback)
+  if (current->monitor->callback)
     session_step(current->session, gpu_save_context(current->session->pool, &own));
-  const int stop = watch_poll(current->watch, true);
+  const int stop = monitor_poll(current->monitor, true);
   gpu_restore_context(&own);
   return stop;
 }
-
-/* Only steps reach the caller's arrays, and the host runs none. */
-typedef const double *source;
-source open_source(const problem_group *g, bopt_array array);
-real fetch(const source *from, int64_t offset);
-void fetch_pair(const source *from, int64_t offset, real *to);
-void deliver(const problem_group *g, double *to, int length, int entry, real value);
-void deliver_where(const problem_group *g, mask which, double *to, int length, real entry,
-                   real value);
-void deliver_integer(const problem_group *g, int32_t *to, real value);
 
 #include "algo/solve.h"
 
@@ -171,20 +162,20 @@ int64_t step_workspace_bytes(const job *job) {
   int64_t cells = 0;
   for (int pass = 0; pass <= job->fallbacks; pass++) {
     const layout shape = job_of_pass(job, pass).layout;
-    cells = most_of(cells, (int64_t)shape.matrix_cells + shape.vector_cells);
+    cells = most_of(cells, cells_of(&shape));
   }
   const int64_t bytes = cells * (int64_t)sizeof(double) + (int64_t)sizeof(task);
   return divide_up(bytes, 256) * 256;
 }
 
 bopt_error solve_by_steps(library_session *session, const solve_launch *launch, char *workspace,
-                          watch *watch) {
+                          monitor *monitor) {
   chunk c = {session,
              {.job = launch->job,
               .workspace = (double *)workspace,
               .stride = step_workspace_bytes(&launch->job) / (int64_t)sizeof(double),
               .answer = (int *)launch->queue},
-             watch};
+             monitor};
   chunk *const outer = current; /* a progress callback may use another solver */
   current = &c;
   session->error = BOPT_OK;
@@ -194,7 +185,7 @@ bopt_error solve_by_steps(library_session *session, const solve_launch *launch, 
     task t = {.job = &c.launch.job,
               .matrices = c.launch.workspace,
               .vectors = c.launch.workspace + c.launch.job.layout.matrix_cells};
-    if (ANY_AFTER(begin_pass, &t, pass)) solve_group(&t, t.job->layout.kind == STURDY_PASS);
+    if (ANY_AFTER(begin_pass, &t, pass)) solve_group(&t, t.job->layout.kind);
   }
   current = outer;
   return session->error;

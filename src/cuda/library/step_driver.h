@@ -1,7 +1,7 @@
 #pragma once
 
-#include "libraries.h"
 #include "cuda/runtime/mapping.h"
+#include "libraries.h"
 
 enum { LIBRARY_PRODUCT_ENTRIES = 1000 };
 
@@ -9,4 +9,4 @@ enum { LIBRARY_PRODUCT_ENTRIES = 1000 };
 int64_t step_workspace_bytes(const job *job);
 /* Runs both passes over a chunk, on the session's stream. */
 bopt_error solve_by_steps(library_session *session, const solve_launch *launch, char *workspace,
-                          watch *watch);
+                          monitor *monitor);

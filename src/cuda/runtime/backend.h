@@ -1,10 +1,10 @@
 /* The CUDA back end, as the planner sees it. absent.c stands in for it in a build without CUDA. */
 #pragma once
 
-#include "algo/linalg/batch_algebra.h"
 #include "algo/base/family_shape.h"
 #include "algo/base/job.h"
 #include "algo/base/scenario_job.h"
+#include "algo/linalg/batch_algebra.h"
 #include "support/monitor.h"
 
 #include <batchopt/gpu.h>
@@ -42,7 +42,7 @@ typedef struct {
 
 /* family may be NULL. */
 bopt_error gpu_solve(gpu_pool *pool, gpu_set gpus, bopt_executor executor, const job *job,
-                     const family_range *family, watch *watch);
+                     const family_range *family, monitor *monitor);
 /* Leaves the shared record at *records, and the members' after it. */
 bopt_error gpu_generate(gpu_pool *pool, int index, const family_range *family, int64_t count,
                         double **records);

@@ -1,7 +1,5 @@
 #include "device.h"
 
-#include "cuda/library/libraries.h"
-
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -160,7 +158,7 @@ void gpu_drop(gpu_buffer *buffer) {
 }
 
 void gpu_trim_device(gpu *device) {
-  if (device->libraries) close_libraries(device->libraries);
+  if (device->libraries) device->close_libraries(device->libraries);
   free(device->libraries);
   device->libraries = NULL;
   gpu_close_stream(&device->control);

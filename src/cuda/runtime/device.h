@@ -1,9 +1,10 @@
 /* One GPU, and the streams and memory that a solver keeps on it. */
 #pragma once
 
-#include "support/try.h"
 #include "backend.h"
 #include "cuda/kernels/model/launch.h"
+#include "support/integers.h"
+#include "support/try.h"
 
 #include <cuda.h>
 #include <cuda_runtime_api.h>
@@ -30,7 +31,8 @@ typedef struct gpu {
   cudaStream_t control; /* carries the stop flag past the running kernels */
   gpu_buffer shared;    /* that flag, and the arrays that all problems share */
   struct library_session *libraries;
-  gpu_buffer family; /* what gpu_generate drew */
+  void (*close_libraries)(struct library_session *); /* set with it */
+  gpu_buffer family;                                 /* what gpu_generate drew */
   gpu_buffer arena;
 } gpu;
 
@@ -65,7 +67,3 @@ void gpu_restore_context(const gpu_context *saved);
 /* Runs work between the two. */
 bopt_error gpu_visit(gpu_pool *pool, bopt_error (*work)(gpu_pool *pool, void *context),
                      void *context);
-
-static inline int64_t least_of(int64_t a, int64_t b) { return a < b ? a : b; }
-static inline int64_t most_of(int64_t a, int64_t b) { return a > b ? a : b; }
-static inline int64_t divide_up(int64_t a, int64_t b) { return (a + b - 1) / b; }

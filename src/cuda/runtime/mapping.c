@@ -9,7 +9,7 @@ static const void *kernel_for(bopt_executor executor, const layout *shape) {
   const bool warp = executor == BOPT_EXECUTOR_CUDA_WARP;
   const fused_kernels *kernels = thread ? &thread_kernels : warp ? &warp_kernels : &block_kernels;
   if (shape->kind == STURDY_PASS) return kernels->sturdy;
-  return shape->opening ? kernels->opening : kernels->quick;
+  return shape->kind == TABLEAU_PASS ? kernels->tableau : kernels->quick;
 }
 
 bopt_error map_problems(gpu_pool *pool, const gpu *device, bopt_executor executor,

@@ -17,7 +17,7 @@ mapping place_problems(bopt_executor executor, const layout *shape, int shared_l
   const int64_t room = shared_limit / (int64_t)sizeof(double) - REDUCTION_CELLS;
   /* With fewer warps than that, shared memory would cost more in latency than it saves. */
   const int64_t fewest_units = whole_block                           ? 1
-                               : teams_in_unit > 1 || shape->opening ? WARPS_IN_BLOCK
+                               : teams_in_unit > 1 || shape->tableau ? WARPS_IN_BLOCK
                                                                      : 2;
   map.shared_vectors = fewest_units * vectors <= room;
   map.shared_matrices = fewest_units * (vectors + matrices) <= room;

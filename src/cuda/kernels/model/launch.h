@@ -1,11 +1,11 @@
 /* What the host hands to the kernels. Each kernel takes one struct. */
 #pragma once
 
-#include "algo/linalg/batch_algebra.h"
 #include "algo/base/family_shape.h"
 #include "algo/base/job.h"
 #include "algo/base/scenario_job.h"
 #include "algo/base/steps.h"
+#include "algo/linalg/batch_algebra.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -100,9 +100,9 @@ typedef struct {
   struct job job;
 } algebra_launch;
 
-/* Of one kind of team: the quick pass with and without a tableau method, and the sturdy one. */
+/* Of one kind of team: one for each of these passes. */
 typedef struct {
-  const void *opening, *quick, *sturdy;
+  const void *tableau, *quick, *sturdy;
 } fused_kernels;
 
 extern const fused_kernels thread_kernels, warp_kernels, block_kernels;

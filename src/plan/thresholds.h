@@ -1,0 +1,88 @@
+/* Every number by which the planner chooses, with what set it. They change speed, never a verdict.
+ *
+ * "Timed" means on the random families of `batchopt bench`, on one AVX2 core. No GPU has been
+ * timed, so its numbers follow from the hardware's limits. */
+#pragma once
+
+#include <math.h>
+#include <stdint.h>
+
+/* The choice of a tableau method. */
+
+/* n + m. Beyond it a tableau takes hundreds of megabytes for each problem. */
+enum { MOST_TABLEAU_CONSTRAINTS = 4000 };
+/* m n. Timed: each pivot of the dual simplex method updates all entries, and beyond this the
+ * interior-point method wins. */
+enum { MOST_DUAL_SIMPLEX_ENTRIES = 25000 };
+
+/* Timed: Dantzig's method pays for each variable that leaves its bound, and each row frees one. */
+static inline int64_t most_rows_for_dantzig(int64_t n) { return 2 + n / 8; }
+/* Timed: Goldfarb and Idnani's method forms m^2 n products before its first pivot. */
+static inline int64_t most_rows_for_goldfarb_idnani(int64_t n) { return 20 + 8 * n; }
+
+/* The pivots that a method gets room for: a few times what the random families take, so that few
+ * problems go on to the next pass. For Dantzig's method it is also where that pass becomes cheaper.
+ */
+static inline int dantzig_pivots(int n, int m) {
+  return (int)fmin(12 + 2 * (n + m), 160 + m + 0.25 * n);
+}
+static inline int goldfarb_idnani_pivots(int most_active) { return 12 + 5 * most_active; }
+static inline int dual_simplex_pivots(int n, int m) { return 12 + 4 * (n + m); }
+
+/* The attempts and their fallback. */
+
+/* Multiplications of a sparse factorization. Beside more, refinement is free and a lost attempt is
+ * dear, so the fast attempt is skipped. */
+#define CAREFUL_FLOPS 2e7
+/* Timed: the interior-point method's time over that of block pivoting, where that comes first. */
+#define PIVOTING_SPEEDUP 2.5
+
+/* Corrections that refinement remembers, below and from this n + m. Large public problems need
+ * more. */
+enum { LARGE_SYSTEM = 200, SMALL_SYSTEM_DIRECTIONS = 2, LARGE_SYSTEM_DIRECTIONS = 10 };
+
+/* The active-set method has dense factors. Up to this n and m n they take a few megabytes. */
+enum { MOST_FALLBACK_VARIABLES = 300, MOST_FALLBACK_ENTRIES = 300000 };
+
+/* The default iteration limit: all interior-point attempts fit in the first, and a method that
+ * changes one constraint at a time gets the second for each. */
+enum { USUAL_ITERATIONS = 1000, ITERATIONS_PER_CONSTRAINT = 100 };
+
+/* Estimates of one problem's time in nanoseconds, fitted to timings of the interior-point method.
+ */
+
+static inline double dense_nanoseconds(double n, double m, double order) {
+  return 250 * (n + m) + 12 * n * m + 12 * order * order + order * order * (n + m) / 3;
+}
+static inline double sparse_nanoseconds(double n, double m, double entries, double flops) {
+  return 400 * (n + m) + 25 * entries + 2 * flops;
+}
+static inline double nonlinear_nanoseconds(double dense, double registers) {
+  return 4 * dense + 100 * registers;
+}
+
+/* Lanes or the BLAS, timed by `batchopt bench --family crossover`. */
+
+/* n + m. Up to it lanes win even with one problem. */
+enum { ALWAYS_ON_LANES = 32 };
+/* Larger problems need enough neighbours to fill the lanes: the first count if their workspace is
+ * at most half the limit, and else the second. */
+enum { FEWEST_FOR_LANES = 3, FEWEST_FOR_LARGE_LANES = 8 };
+/* Cells of one problem's workspace, with which a group stays near the cache. */
+enum { MOST_LANE_CELLS = 150000, MOST_SPARSE_LANE_CELLS = 2000000 };
+/* Most problems use this share of the room for pivots. */
+#define USED_TABLEAU_SHARE 0.25
+
+/* The GPU. */
+
+/* Starting a GPU and checking it takes a good part of a second, so it needs this much of one core's
+ * work. */
+#define SECONDS_WORTH_A_GPU 2.0
+/* Problems that keep a GPU busy, with a team for each and with a thread for each. */
+enum { TEAMS_TO_FILL_A_GPU = 64, THREADS_TO_FILL_A_GPU = 4096 };
+/* n + m, and the registers of a tape, with which a thread's workspace stays in shared memory. */
+enum { MOST_THREAD_CONSTRAINTS = 16, MOST_THREAD_REGISTERS = 500 };
+/* A warp has a lane for each row of the factor, and four for each constraint. */
+enum { MOST_WARP_ORDER = 32, MOST_WARP_CONSTRAINTS = 128 };
+/* The largest factor that fits the shared memory of a block. */
+enum { MOST_BLOCK_ORDER = 160 };
