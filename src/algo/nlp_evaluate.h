@@ -79,7 +79,10 @@ BULK void evaluate_product(const nlp_task *s, mask which, reals v, real reach, r
   const tape *tape = &t->job->nlp.tape;
   if (!tape->has_product) return;
   const reals registers = at(t, REGISTERS);
-  EACH(j, variables(t)) registers[tape->first_variable + constraints(t) + j] = v[j];
+  const reals inputs = registers + tape->first_variable + constraints(t);
+  const double *constants = tape->data.data + tape->length - tape->product_constants;
+  EACH(j, variables(t)) inputs[j] = v[j];
+  EACH(i, tape->product_constants) inputs[variables(t) + i] = splat(constants[i]);
   take_outputs(which, variables(t), run_at(t, PRODUCT_PROGRAM, at(t, VALUE)), registers, out);
   team_sync();
 }

@@ -79,21 +79,38 @@ static void count_uses(compiler *c, const list *outputs) {
 static void place_inputs(compiler *c) {
   bopt_model *model = c->model;
   tape *t = &model->tape;
-  for (program_name name = 0; name < PROGRAM_COUNT; name++) count_uses(c, c->outputs + name);
+  count_uses(c, c->outputs + VALUES_PROGRAM);
+  count_uses(c, c->outputs + HESSIAN_PROGRAM);
   for (bopt_expr e = 0; e < model->node_count; e++) {
     if (!c->uses[e] || model->nodes[e].op != CONSTANT) continue;
     c->place[e] = t->constants++;
     append(model, &c->constants, e);
   }
   t->first_variable = t->constants + model->parameters;
-  const int first_direction = t->first_variable + model->variables + model->rows.count;
-  t->registers = c->first_temporary = first_direction + model->variables;
+  t->registers = c->first_temporary = t->first_variable + model->variables + model->rows.count;
   for (bopt_expr e = 0; e < model->node_count; e++) {
     const node v = model->nodes[e];
     if (v.op == PARAMETER) c->place[e] = t->constants + v.a;
     if (v.op == VARIABLE) c->place[e] = t->first_variable + v.a;
     if (v.op == ROW_MULTIPLIER) c->place[e] = t->first_variable + model->variables + v.a;
+  }
+}
+
+/* The product's own inputs lie where the other programs have intermediate results. */
+static void place_product_inputs(compiler *c) {
+  bopt_model *model = c->model;
+  const int first_direction = c->first_temporary;
+  c->first_temporary += model->variables;
+  memset(c->uses, 0, (size_t)model->node_count * sizeof *c->uses);
+  count_uses(c, c->outputs + PRODUCT_PROGRAM);
+  for (int i = 0; i < c->constants.count; i++) c->uses[c->constants.item[i]] = 0;
+  for (bopt_expr e = 0; e < model->node_count; e++) {
+    const node v = model->nodes[e];
     if (v.op == DIRECTION_ENTRY) c->place[e] = first_direction + v.a;
+    if (!c->uses[e] || v.op != CONSTANT) continue;
+    c->place[e] = c->first_temporary++;
+    model->tape.product_constants++;
+    append(model, &c->constants, e);
   }
 }
 
@@ -168,14 +185,21 @@ static void emit_tape(compiler *c) {
   instruction *order = allocate_for(model, model->node_count, sizeof *order);
   if (c->uses && c->place && order) {
     place_inputs(c);
-    for (program_name name = 0; name < PROGRAM_COUNT; name++) emit_program(c, name, order);
+    for (program_name name = 0; name < PRODUCT_PROGRAM; name++) emit_program(c, name, order);
+    if (c->code.count % 2) append(model, &c->code, 0);
+    t->identifying_length = t->constants + c->code.count / 2;
+    place_product_inputs(c);
+    emit_program(c, PRODUCT_PROGRAM, order);
   }
   free(order);
-  t->length = t->constants + (c->code.count + 1) / 2;
+  t->length = t->constants + (c->code.count + 1) / 2 + t->product_constants;
   double *data = model->error ? NULL : allocate_for(model, t->length, sizeof *data);
   t->data = bopt_shared(data);
   if (!data || !c->code.item) return;
-  for (int i = 0; i < c->constants.count; i++) data[i] = model->nodes[c->constants.item[i]].value;
+  for (int i = 0; i < c->constants.count; i++) {
+    const int64_t cell = i < t->constants ? i : t->length - c->constants.count + i;
+    data[cell] = model->nodes[c->constants.item[i]].value;
+  }
   memcpy(data + t->constants, c->code.item, (size_t)c->code.count * sizeof *c->code.item);
 }
 

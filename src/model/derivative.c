@@ -103,6 +103,7 @@ enum { FACTOR_DEPTH = 4 };
 // NOLINTNEXTLINE(misc-no-recursion): the depth is bounded
 static bopt_expr has_proper_factors(bopt_model *m, bopt_expr e, int depth) {
   const node v = m->nodes[e];
+  if (v.op == CONSTANT) return v.value != 0 && isfinite(v.value) ? ONE : ZERO;
   if (!v.varies) {
     const bopt_expr size = OF(ABS, e), positive = WITH(ZERO, LESS, size);
     return WITH(positive, MULTIPLY, WITH(size, LESS, NUMBER(INFINITY)));

@@ -93,7 +93,9 @@ static uint64_t identity_of(const bopt_solver *solver, search *s) {
   identify(&identity, &s->starts.seed, sizeof s->starts.seed);
   identify_numbers(&identity, figures, sizeof figures / sizeof *figures);
   identify_numbers(&identity, s->starts.points, s->starts.count * s->job.qp.n);
-  const input_list inputs = job_inputs(&s->job);
+  job known = s->job;
+  known.nlp.tape.length = known.nlp.tape.identifying_length;
+  const input_list inputs = job_inputs(&known);
   for (int i = 0; i < JOB_INPUT_COUNT; i++)
     identify_numbers(&identity, inputs.item[i].array->data, inputs.item[i].length);
   return identity;
