@@ -1,14 +1,21 @@
 find_path(CJSON_INCLUDE_DIR cjson/cJSON.h REQUIRED)
 find_library(CJSON_LIBRARY cjson REQUIRED)
 
+# A folder includes only those that are listed after it.
 add_library(batchopt_cli OBJECT
-  ampl.c bench.c bench_crossover.c bench_recycle.c devices.c expanded.c file_names.c frontier.c
-  main.c market_input.c multistart.c options.c output.c plot.c plot_iterates.c plot_portfolios.c
-  points.c problem.c report.c resample.c search.c settings.c solve.c trace.c)
+  main.c
+  commands/ampl.c commands/bench.c commands/bench_crossover.c commands/bench_recycle.c
+  commands/devices.c commands/frontier.c commands/multistart.c
+  commands/resample.c commands/solve.c
+  plots/iterates.c plots/plot.c plots/portfolios.c
+  models/expanded.c models/problem.c models/search.c models/trace.c
+  portfolios/market_input.c portfolios/points.c
+  options/file_names.c options/options.c options/settings.c
+  process/output.c process/report.c)
 target_include_directories(batchopt_cli SYSTEM PUBLIC ${CJSON_INCLUDE_DIR})
 target_link_libraries(batchopt_cli PUBLIC batchopt_io ${CJSON_LIBRARY})
 
-add_executable(batchopt_command ranks_alone.c)
+add_executable(batchopt_command process/startup_alone.c)
 target_link_libraries(batchopt_command PRIVATE batchopt_cli batchopt)
 set_target_properties(batchopt_command PROPERTIES OUTPUT_NAME batchopt)
 
@@ -16,6 +23,6 @@ if(BATCHOPT_MPI)
   find_package(MPI QUIET COMPONENTS C)
 endif()
 if(MPI_C_FOUND)
-  add_executable(batchopt-mpi ranks_mpi.c)
+  add_executable(batchopt-mpi process/startup_mpi.c)
   target_link_libraries(batchopt-mpi PRIVATE batchopt_cli batchopt MPI::MPI_C)
 endif()

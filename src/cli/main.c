@@ -1,10 +1,10 @@
 /* Picks the command, and sets up what all commands share. */
-#include "commands.h"
-#include "file_names.h"
-#include "output.h"
-#include "plot.h"
-#include "ranks.h"
-#include "settings.h"
+#include "cli/commands/commands.h"
+#include "cli/options/file_names.h"
+#include "cli/options/settings.h"
+#include "cli/plots/plot.h"
+#include "cli/process/output.h"
+#include "cli/process/ranks.h"
 
 #include <string.h>
 

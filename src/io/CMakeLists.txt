@@ -2,9 +2,14 @@
 find_package(ZLIB REQUIRED)
 find_library(CSV_LIBRARY csv REQUIRED)
 
+# Includes point one way: markets -> tables -> text.h, and ampl -> mps -> text.h.
 add_library(batchopt_io STATIC
-  ampl_operators.c dates.c figures.c history.c history_names.c history_order.c history_table.c
-  limits.c market.c mod.c mod_expression.c mod_tokens.c mps.c mps_build.c mps_sections.c nl.c
-  nl_stream.c nonlinear.c orlib.c table.c text.c)
+  text.c
+  tables/dates.c tables/figures.c tables/table.c
+  markets/history.c markets/history_names.c markets/history_order.c markets/history_table.c
+  markets/limits.c markets/market.c markets/orlib.c
+  mps/build.c mps/mps.c mps/sections.c
+  ampl/mod.c ampl/mod_expression.c ampl/mod_tokens.c ampl/nl.c
+  ampl/nl_stream.c ampl/nonlinear.c ampl/operators.c)
 target_include_directories(batchopt_io PUBLIC .. ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(batchopt_io PUBLIC ZLIB::ZLIB ${CSV_LIBRARY} m)

@@ -1,6 +1,6 @@
 /* The problems of tests/data/hard and tests/data/untidy, whose answers are exact. */
-#include "io/mps.h"
-#include "io/table.h"
+#include "io/mps/mps.h"
+#include "io/tables/table.h"
 #include "suite.h"
 
 #include <stdio.h>

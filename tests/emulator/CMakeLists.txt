@@ -42,7 +42,7 @@ add_test_program(emulated SOURCES failure_tests.c host_tests.c setups.c
                  LIBRARIES conformance_suite emulated_kernels library_doubles)
 
 # Only so that the command's GPU reports can be tested. Its times mean nothing.
-add_executable(emulated_command two_devices.c ${PROJECT_SOURCE_DIR}/src/cli/ranks_alone.c)
+add_executable(emulated_command two_devices.c ${PROJECT_SOURCE_DIR}/src/cli/process/startup_alone.c)
 target_link_libraries(emulated_command PRIVATE batchopt_cli emulated_kernels library_doubles)
 set_target_properties(emulated_command PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 add_test(NAME emulated_devices COMMAND emulated_command devices)

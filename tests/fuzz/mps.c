@@ -1,5 +1,5 @@
 /* Any bytes give an error that names the file, or a model whose indices and numbers are sound. */
-#include "io/mps.h"
+#include "io/mps/mps.h"
 #include "target.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Any bytes give an error that names the file, or a model that compiles and has no NaN for a limit.
  * Both readers get them. */
-#include "io/nonlinear.h"
+#include "io/ampl/nonlinear.h"
 #include "target.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Nonlinear problems for tests, from the language of .mod files. */
 #pragma once
 
-#include "io/nonlinear.h"
+#include "io/ampl/nonlinear.h"
 
 #include <batchopt/nlp.h>
 
