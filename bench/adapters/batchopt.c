@@ -1,6 +1,6 @@
 /* The public calls with their default options. The variant is the bopt_device. */
 #include "adapter.h"
-#include "io/ampl/nonlinear.h"
+#include "io/ampl/model_file.h"
 
 #include <batchopt/batchopt.h>
 #include <math.h>

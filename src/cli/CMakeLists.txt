@@ -5,13 +5,13 @@ find_library(CJSON_LIBRARY cjson REQUIRED)
 add_library(batchopt_cli OBJECT
   main.c
   commands/ampl.c commands/bench.c commands/bench_crossover.c commands/bench_recycle.c
-  commands/devices.c commands/frontier.c commands/multistart.c
+  commands/bench_shared.c commands/devices.c commands/frontier.c commands/multistart.c
   commands/resample.c commands/solve.c
   plots/iterates.c plots/plot.c plots/portfolios.c
   models/expanded.c models/problem.c models/search.c models/trace.c
   portfolios/market_input.c portfolios/points.c
   options/file_names.c options/options.c options/settings.c
-  process/output.c process/report.c)
+  process/output.c process/ranks.c process/report.c)
 target_include_directories(batchopt_cli SYSTEM PUBLIC ${CJSON_INCLUDE_DIR})
 target_link_libraries(batchopt_cli PUBLIC batchopt_io ${CJSON_LIBRARY})
 

@@ -5,6 +5,7 @@
 #include "cli/plots/plot.h"
 #include "cli/process/output.h"
 #include "cli/process/ranks.h"
+#include "cli/process/startup.h"
 
 #include <string.h>
 

@@ -157,6 +157,15 @@ int split_words(char *line, char **words, int capacity) {
   return count;
 }
 
+/* strcasecmp would depend on the locale. */
+bool is_keyword(const char *word, const char *keyword) {
+  for (; *word && *keyword; word++, keyword++) {
+    if (*word != *keyword && (*word < 'a' || *word > 'z' || *word - 'a' + 'A' != *keyword))
+      return false;
+  }
+  return !*word && !*keyword;
+}
+
 bool parse_number(const char *word, double *value) {
   if (!*word || word[strspn(word, "0123456789+-.eE")]) return false;
   const locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);

@@ -38,6 +38,8 @@ void text_free(text *t);
 char *text_next_line(text *t);
 /* Cuts a line into words in place. Returns their number, which may exceed those stored. */
 int split_words(char *line, char **words, int capacity);
+/* Whether word is the keyword in either letter case. keyword is in capitals. */
+bool is_keyword(const char *word, const char *keyword);
 
 /* A finite decimal number and nothing else, in any locale. */
 bool parse_number(const char *word, double *value);

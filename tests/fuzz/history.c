@@ -1,5 +1,5 @@
 /* Any bytes give an error, or a history of finite or missing values. */
-#include "io/markets/history.h"
+#include "io/markets/history_file.h"
 #include "target.h"
 
 #include <math.h>

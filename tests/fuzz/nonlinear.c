@@ -1,6 +1,7 @@
 /* Any bytes give an error that names the file, or a model that compiles and has no NaN for a limit.
  * Both readers get them. */
-#include "io/ampl/nonlinear.h"
+#include "io/ampl/mod.h"
+#include "io/ampl/nl.h"
 #include "target.h"
 
 #include <math.h>

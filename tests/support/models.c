@@ -1,5 +1,8 @@
 #include "models.h"
 
+#include "io/ampl/mod.h"
+#include "io/ampl/model_file.h"
+
 #include <criterion/criterion.h>
 #include <stdio.h>
 #include <string.h>

@@ -2,9 +2,10 @@
  *
  * Problems are drawn in pieces, so memory does not grow with their count. Only the solves are
  * timed. The contenders take turns on each piece, so that a noisy machine treats them alike. */
-#include "bench.h"
+#include "bench_shared.h"
 #include "cli/process/output.h"
 #include "cli/process/ranks.h"
+#include "commands.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -32,12 +33,6 @@ typedef struct {
 } race;
 
 static void enter(race *r, contender c) { r->contenders[r->contender_count++] = c; }
-
-bool can_run(bopt_solver *solver, bopt_executor executor) {
-  bopt_plan plan = BOPT_PLAN();
-  bopt_set_executor(solver, executor);
-  return bopt_plan_qp(solver, &BOPT_QP(.count = 1, .n = 1), &plan) == BOPT_OK;
-}
 
 static void enter_gpu(race *r, bopt_executor executor, int threads) {
   enter(r, (contender){.device = BOPT_DEVICE_CUDA, .executor = executor, .threads = threads});
@@ -161,20 +156,6 @@ static void gather_ranks(race *r) {
       c->plan.gpus += theirs->plan.gpus;
     }
   }
-}
-
-cJSON *bench_object(const char *family, int n, int64_t count, const char *executor, int threads,
-                    double seconds, int64_t solved) {
-  cJSON *o = cJSON_CreateObject();
-  if (cJSON_AddStringToObject(o, "family", family) && cJSON_AddNumberToObject(o, "n", n) &&
-      cJSON_AddNumberToObject(o, "count", (double)count) &&
-      cJSON_AddStringToObject(o, "executor", executor) &&
-      cJSON_AddNumberToObject(o, "threads", threads) &&
-      cJSON_AddNumberToObject(o, "seconds", seconds) &&
-      cJSON_AddNumberToObject(o, "solved", (double)solved))
-    return o;
-  cJSON_Delete(o);
-  return NULL;
 }
 
 static bool print_object(const race *r, const contender *c, FILE *out) {

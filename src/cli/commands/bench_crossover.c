@@ -1,7 +1,8 @@
 /* batchopt bench --family crossover: lanes against BLAS and dense against sparse, beside the
  * planner's choice. The constants of src/api/plan.c and form.c come from this table. */
-#include "bench.h"
+#include "bench_shared.h"
 #include "cli/process/output.h"
+#include "commands.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,7 @@
 /* batchopt bench --family recycle: the six KKT methods on a chain whose solution is known. */
-#include "bench.h"
+#include "bench_shared.h"
 #include "cli/process/output.h"
+#include "commands.h"
 
 #include <malloc.h>
 #include <math.h>

@@ -11,6 +11,8 @@ typedef exit_status command_function(const options *o, bopt_solver *solver, FILE
 
 command_function run_solve, run_multistart, run_frontier, run_resample, run_bench, run_devices,
     run_selftest;
+/* The families of bench that have a table of their own. */
+command_function bench_recycle, bench_crossover;
 
 /* batchopt STUB -AMPL [KEY=VALUE...], which has its own form of options. */
 exit_status run_for_ampl(const char *stub, int count, char **settings);

@@ -1,6 +1,7 @@
 /* batchopt frontier */
 #include "cli/plots/portfolios.h"
 #include "cli/process/output.h"
+#include "commands.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,7 @@
 /* batchopt resample */
 #include "cli/plots/portfolios.h"
 #include "cli/process/output.h"
+#include "commands.h"
 
 #include <inttypes.h>
 

@@ -1,6 +1,9 @@
 #include "problem.h"
 
 #include "cli/process/ranks.h"
+#include "cli/process/report.h"
+#include "io/ampl/model_file.h"
+#include "io/mps/mps.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,9 +1,11 @@
 #include "settings.h"
 
-#include "cli/commands/commands.h"
-#include "cli/process/ranks.h"
+#include "cli/process/report.h"
+#include "cli/process/startup.h"
 
+#include <batchopt/batchopt.h>
 #include <math.h>
+#include <string.h>
 
 bool find_name(const char *option, const char *name, name_function *name_of, int *value) {
   char all[256] = "";

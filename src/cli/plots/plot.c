@@ -2,6 +2,7 @@
 
 #include "cli/process/output.h"
 #include "cli/process/ranks.h"
+#include "cli/process/report.h"
 
 #include <errno.h>
 #include <spawn.h>

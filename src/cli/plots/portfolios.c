@@ -1,9 +1,11 @@
 #include "portfolios.h"
 
+#include "cli/process/report.h"
 #include "plot.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { CURVE_POINTS = 200, MOST_NAMED = 12, MOST_MARKED = 60 };
 

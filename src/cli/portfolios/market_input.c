@@ -1,7 +1,11 @@
 #include "market_input.h"
 
+#include "cli/process/report.h"
+#include "io/markets/history_file.h"
+
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static bool check_options(const options *o) {
   if (!!o->prices + !!o->returns + !!o->orlib + (o->mean || o->cov) != 1 || !o->mean != !o->cov) {

@@ -1,8 +1,11 @@
 /* The market that the options of frontier and resample describe. */
 #pragma once
 
-#include "cli/commands/commands.h"
+#include "cli/options/options.h"
 #include "io/markets/history.h"
+#include "io/markets/market.h"
+
+#include <batchopt/batchopt.h>
 
 typedef struct {
   market named;

@@ -1,6 +1,7 @@
 #include "output.h"
 
 #include "ranks.h"
+#include "report.h"
 
 #include <errno.h>
 #include <math.h>

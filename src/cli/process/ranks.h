@@ -2,18 +2,13 @@
  * the same, but only the first writes anything. */
 #pragma once
 
-#include "report.h"
-
 #include <batchopt/team.h>
+#include <stdbool.h>
+#include <stddef.h>
 
 extern bopt_team ranks;
 /* mpirun gives the ranks a terminal, wherever its own output goes. */
-extern const bool under_mpi;
-
-void begin_ranks(void);
-bool join_ranks(bopt_solver *solver);
-/* Returns the exit status. */
-int end_ranks(exit_status status);
+extern bool under_mpi;
 
 static inline void share_among_ranks(void *data, size_t bytes, int from) {
   if (ranks.size > 1) ranks.broadcast(ranks.context, data, (int64_t)bytes, from);

@@ -1,7 +1,4 @@
-#include "ranks.h"
-
-bopt_team ranks = {.size = 1};
-const bool under_mpi = false;
+#include "startup.h"
 
 void begin_ranks(void) {}
 bool join_ranks(bopt_solver *solver) { return solver; }

@@ -1,14 +1,14 @@
+#include "startup.h"
+
 #include "ranks.h"
 
 #include <batchopt/mpi.h>
 #include <time.h>
 
-bopt_team ranks = {.size = 1};
-const bool under_mpi = true;
-
 static MPI_Comm workers; /* apart from the world, where a rank that has failed waits */
 
 void begin_ranks(void) {
+  under_mpi = true;
   int provided = 0;
   MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_dup(MPI_COMM_WORLD, &workers);

@@ -1,4 +1,6 @@
 /* The statements of a .mod file: the part of AMPL's language that has no sets. */
+#include "mod.h"
+
 #include "mod_reader.h"
 
 #include <math.h>

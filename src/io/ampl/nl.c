@@ -1,6 +1,7 @@
 /* The .nl format of D. M. Gay, "Writing .nl Files": ten lines of header, then segments. */
+#include "nl.h"
+
 #include "nl_stream.h"
-#include "nonlinear.h"
 #include "operators.h"
 
 #include <limits.h>

@@ -1,7 +1,7 @@
-/* Nonlinear models in AMPL's two forms, .nl and .mod. docs/file-formats.md says what is read. */
+/* A nonlinear model as a reader leaves it: its formulas, limits and names. */
 #pragma once
 
-#include "io/mps/mps.h"
+#include "io/mps/mps_model.h"
 
 #include <batchopt/model.h>
 
@@ -24,18 +24,7 @@ typedef struct {
   io_error note;                             /* on what was passed over, or empty */
 } nonlinear_model;
 
-/* Whether the name ends in .nl or .mod, before any .gz. */
-bool is_nonlinear_path(const char *path);
-
-/* After any of these, whether it failed or not, the model needs nonlinear_free. */
-bool read_nonlinear(const char *path, nonlinear_model *model, io_error *error);
-/* These take over bytes, which are as read_raw leaves them. */
-bool parse_nl(const char *path, char *bytes, size_t length, nonlinear_model *model,
-              io_error *error);
-bool parse_mod(const char *path, char *bytes, size_t length, nonlinear_model *model,
-               io_error *error);
-
-/* The same problem as formulas, without the names. */
+/* The same problem as formulas, without the names. Even a failure needs nonlinear_free. */
 bool nonlinear_from_mps(const mps_model *mps, nonlinear_model *model, io_error *error);
 
 /* Sets the expansion if the model is an LP or QP. It must come before compiling. */

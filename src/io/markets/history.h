@@ -1,7 +1,7 @@
-/* Files of prices or returns, as people have them. docs/file-formats.md gives the rules. */
+/* The prices or returns that were read from a file. */
 #pragma once
 
-#include "market.h"
+#include "io/text.h"
 
 enum { MAX_NOTES = 8 };
 
@@ -11,7 +11,3 @@ typedef struct {
   io_error notes[MAX_NOTES]; /* on what was assumed or left out */
   int note_count;
 } history;
-
-/* mark is the decimal mark, or 0 to find it. The market gets the names, and the caller frees it and
- * the values even after an error. */
-bool read_history(const char *path, bool prices, char mark, market *m, history *h, io_error *error);

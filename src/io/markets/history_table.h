@@ -3,6 +3,7 @@
 
 #include "history.h"
 #include "io/tables/table.h"
+#include "market.h"
 
 typedef struct {
   const table *t;

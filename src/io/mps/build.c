@@ -73,18 +73,3 @@ bool mps_build(mps_reader *r) {
     set_row_limits(r->rows[i], model->row_lower + i, model->row_upper + i);
   return compress(r, &r->a, model->m, &model->A) && compress(r, &r->h, model->n, &model->H);
 }
-
-static void free_matrix(csr_matrix *a) {
-  free(a->row_start);
-  free(a->column);
-  free(a->value);
-}
-
-void mps_free(mps_model *model) {
-  text_free(&model->source);
-  free(model->variable_names);
-  free(model->g);
-  free_matrix(&model->H);
-  free_matrix(&model->A);
-  *model = (mps_model){0};
-}

@@ -1,16 +1,9 @@
+#include "mps.h"
+
 #include "reader.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* strcasecmp would depend on the locale. */
-bool is_keyword(const char *word, const char *keyword) {
-  for (; *word && *keyword; word++, keyword++) {
-    if (*word != *keyword && (*word < 'a' || *word > 'z' || *word - 'a' + 'A' != *keyword))
-      return false;
-  }
-  return !*word && !*keyword;
-}
 
 static section find_section(const char *word) {
   static const struct {
@@ -141,4 +134,19 @@ bool read_mps(const char *path, mps_model *model, io_error *error) {
   const bool read = parse_mps(&source, model, error);
   text_free(&source);
   return read;
+}
+
+static void free_matrix(csr_matrix *a) {
+  free(a->row_start);
+  free(a->column);
+  free(a->value);
+}
+
+void mps_free(mps_model *model) {
+  text_free(&model->source);
+  free(model->variable_names);
+  free(model->g);
+  free_matrix(&model->H);
+  free_matrix(&model->A);
+  *model = (mps_model){0};
 }

@@ -1,29 +1,7 @@
 /* MPS and QPS files. docs/file-formats.md gives the dialect. */
 #pragma once
 
-#include "io/text.h"
-
-#include <stdint.h>
-
-typedef struct {
-  int32_t *row_start, *column;
-  double *value;
-} csr_matrix;
-
-/* Optimize x'Hx/2 + g'x + constant. The rows that have no limit are left out. */
-typedef struct {
-  text source; /* the names point into it */
-  const char *name;
-  const char **variable_names;
-  int n, m;
-  bool maximize;
-  double constant;
-  csr_matrix H, A;
-  double *g, *lower, *upper, *row_lower, *row_upper;
-  const char *integer_variable; /* the first, or NULL */
-  long integer_line;
-  io_error note; /* on the first thing that readers take in different ways, or empty */
-} mps_model;
+#include "mps_model.h"
 
 bool read_mps(const char *path, mps_model *model, io_error *error);
 /* The same for decoded text, which it leaves as it is. */

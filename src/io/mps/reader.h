@@ -1,8 +1,8 @@
-/* The state of reading one MPS file. mps.c cuts the lines into fields, mps_sections.c takes their
- * meaning, and mps_build.c makes the model. */
+/* The state of reading one MPS file. mps.c cuts the lines into fields, sections.c takes their
+ * meaning, and build.c makes the model. */
 #pragma once
 
-#include "mps.h"
+#include "mps_model.h"
 
 typedef enum {
   NO_SECTION,
@@ -64,9 +64,6 @@ typedef struct {
   (*(r)->model->note.message                                                                       \
        ? (void)0                                                                                   \
        : io_describe(&(r)->model->note, (r)->model->source.path, line, __VA_ARGS__))
-
-/* In either letter case; keyword is in capitals. */
-bool is_keyword(const char *word, const char *keyword);
 
 /* Takes one data line of the current section. */
 bool mps_take(mps_reader *r, char **fields, int count);

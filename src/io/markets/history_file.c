@@ -1,4 +1,6 @@
 /* The numbers of a file of prices or returns. */
+#include "history_file.h"
+
 #include "history_table.h"
 #include "io/tables/figures.h"
 

@@ -1,13 +1,11 @@
 /* What the benchmarks share. */
 #pragma once
 
-#include "commands.h"
-
+#include <batchopt/batchopt.h>
 #include <cjson/cJSON.h>
+#include <stdbool.h>
 
 enum { LARGEST_SIZE = 4096 }; /* of a dense problem */
-
-command_function bench_recycle, bench_crossover;
 
 /* Leaves the solver set to that executor. */
 bool can_run(bopt_solver *solver, bopt_executor executor);
