@@ -15,6 +15,8 @@ option(BATCHOPT_NATIVE "Compile only the SIMD lanes that this processor runs" OF
 option(BATCHOPT_TESTS "Build the tests and examples" OFF)
 option(BATCHOPT_WERROR "Treat compiler warnings as errors" OFF)
 option(BATCHOPT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(BATCHOPT_DEMO "The demo chose these options, so scripts/build may replace them" OFF)
+mark_as_advanced(BATCHOPT_DEMO)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

@@ -29,4 +29,4 @@ configure() (
 compile() { cmake --build "$1" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" "${@:2}"; }
 
 # Whether scripts/demo chose the folder's options, rather than scripts/build or a person.
-is_demo_build() { grep -qs '^BATCHOPT_SET_BY_DEMO:' "$1/CMakeCache.txt"; }
+is_demo_build() { grep -qs '^BATCHOPT_DEMO:BOOL=ON' "$1/CMakeCache.txt"; }
