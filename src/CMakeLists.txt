@@ -20,7 +20,7 @@ add_library(batchopt_core OBJECT
   cpu/reference_nonlinear.c cpu/reference_scalar.c cpu/scenarios.c cpu/select.c
   cpu/runtime/blas_threads.c cpu/runtime/callbacks.c cpu/runtime/queue.c
   handle/solver.c
-  kkt/active.c kkt/calls.c kkt/certificate.c kkt/check.c kkt/complementary.c kkt/derivative.c
+  kkt/active.c kkt/algebra.c kkt/calls.c kkt/certificate.c kkt/check.c kkt/complementary.c kkt/derivative.c
   kkt/factor.c kkt/inertia.c kkt/krylov.c kkt/null_space.c kkt/solve.c kkt/system.c kkt/verdict.c
   model/build.c model/compile.c model/derivative.c model/expand.c model/graph.c model/hessian.c
   model/sparse_rows.c model/values.c

@@ -122,6 +122,8 @@ bopt_error make_factors(bopt_solver *solver, const bopt_qp *qp, const bopt_resul
 /* Factors by LDL' on the host unless that is done, and fills in the findings. scratch has 4N
  * entries. */
 void inspect_system(const bopt_factors *f, kkt_system s, bool factored, double *scratch);
+void factor_with(const bopt_factors *f, bopt_kkt_method method, batch_algebra *algebra,
+                 const job *job, block records);
 void factor_on_host(const bopt_factors *f, kkt_system s);
 void count_inertia(const bopt_factors *f, kkt_system s, int negative_pivots);
 

@@ -132,3 +132,10 @@ bopt_expr bopt_if(bopt_model *model, bopt_expr condition, bopt_expr yes, bopt_ex
   const bopt_expr first = bopt_binary(model, BOPT_WHEN, condition, yes);
   return bopt_binary(model, BOPT_ADD, first, bopt_binary(model, BOPT_WHEN, otherwise, no));
 }
+
+bopt_model *bopt_create_model(void) {
+  bopt_model *model = calloc(1, sizeof *model);
+  bopt_constant(model, 0);
+  bopt_constant(model, 1);
+  return model;
+}

@@ -81,13 +81,6 @@ void drop_graph(bopt_model *model) {
   model->node_count = model->slot_count = 0;
 }
 
-bopt_model *bopt_create_model(void) {
-  bopt_model *model = calloc(1, sizeof *model);
-  bopt_constant(model, 0);
-  bopt_constant(model, 1);
-  return model;
-}
-
 void bopt_destroy_model(bopt_model *model) {
   if (!model) return;
   drop_graph(model);

@@ -93,7 +93,7 @@ FN real worst_violation(const tableau *b) {
 }
 
 /* column = K[:, p] - the sum over the pivots of v v[p] / T[p, p]. That is T[:, p], but for the
- * entry p of a pivoted p, which is 2 d[p] too small. padded says that K is larger than its base. */
+ * entry p of a pivoted p, which is 2 d[p] too large. padded says that K is larger than its base. */
 FN void find_column(const tableau *b, bool padded, real p, reals column) {
   const place own = place_of(p);
   const mask in_base = p < (double)b->base.rows;
@@ -138,7 +138,7 @@ FN tableau_step no_step(void) {
 FN void undo_pivot(const tableau *b, mask which, tableau_step last, reals column) {
   const reals earlier = pivot_vector(b, b->pivots - 1);
   const place blocker = place_of(last.blocker);
-  const real d = entry_at(b->diagonal, blocker), pivot = entry_at(column, blocker) + 2 * d;
+  const real d = entry_at(b->diagonal, blocker), pivot = entry_at(column, blocker) - 2 * d;
   const real factor = entry_at(column, place_of(last.index)) * (1.0 / pivot);
   const real per_pivot = only(which, 1.0 / pivot);
   const real edge = pick(which, -d * d * per_pivot, entry_at(b->edge, blocker));

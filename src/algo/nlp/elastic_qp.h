@@ -30,7 +30,7 @@ FN interval multiplier_range(const nlp_task *s, int k, real sign) {
 
 /* Far from a solution this is 0, so that dependent rows get their least multipliers. */
 FN real centre_of_row(const nlp_task *s, int k) {
-  return s->model.memory * at(&s->task, MULTIPLIER)[k];
+  return s->model.memory * iterate_of(&s->task).multiplier[k];
 }
 
 FN real step_target(const task *t, int k, real sign) {

@@ -41,12 +41,13 @@ FN real mean_or_zero(real sum, real count) { return sum / larger(count, splat(1)
 /* Over the entries of column or row k. */
 FN running_mean observe_line(const task *t, const level_fit *fit, int k) {
   const matrix_line line = line_of_rows(t, k);
+  const bool noisy = anyone(t->sizes.noisy); /* without noise, every nonzero counts */
   running_mean mean = {splat(0), splat(0)};
   for (int e = line.first; e < line.end; e++) {
     const real entry = entry_of(line, e);
     const int other = crossing_of(line, e);
-    observe(&mean, fit, counts_in_rows(&fit->noise, entry, k, other), rough_log2(entry),
-            fit->level[k], fit->level[other]);
+    observe(&mean, fit, noisy ? counts_in_rows(&fit->noise, entry, k, other) : entry != 0,
+            rough_log2(entry), fit->level[k], fit->level[other]);
   }
   return mean;
 }
