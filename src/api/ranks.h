@@ -1,5 +1,5 @@
-/* What the processes of a team tell each other. Each call is made by all of them together, and
- * costs a team of one nothing. */
+/* What the ranks of a bopt_team tell each other. Each call is made by all of them together, and
+ * costs a lone rank nothing. */
 #pragma once
 
 #include "handle/solver.h"
@@ -11,5 +11,5 @@ bopt_error share_error_from_rank(bopt_solver *solver, bopt_error error, int from
 bopt_error agree_on_error(bopt_solver *solver, bopt_error error);
 bopt_error share_result_from_rank(bopt_solver *solver, const bopt_result *result, int64_t count,
                                   int n, int m, int from);
-/* A team cannot share a result that is on a GPU. */
+/* Ranks cannot share a result that is on a GPU. */
 bopt_error check_shareable(bopt_solver *solver, const bopt_result *result);

@@ -161,7 +161,7 @@ static bopt_error start_chunk(gpu_pool *pool, const pipeline *p, const share *s,
     gpu *device = s->device;
     if (!device->libraries) device->libraries = calloc(1, sizeof *device->libraries);
     if (!device->libraries) return gpu_fail(pool, BOPT_ERROR_MEMORY, "out of memory");
-    device->close_libraries = close_libraries;
+    device->end_session = close_libraries;
     device->libraries->pool = pool;
     device->libraries->stream = stream;
     TRY(solve_by_steps(device->libraries, &launch, slot->workspace.data, p->monitor));

@@ -4,6 +4,8 @@
 #include "algo/base/operators.h"
 #include "graph.h"
 
+#include <stdlib.h>
+
 /* Whole powers up to this are products, which are faster than pow and defined for any base. */
 enum { LARGEST_EXPANDED_POWER = 16 };
 

@@ -2,7 +2,7 @@
  *
  * The coefficients of an expression come from a reverse sweep. It visits only the nodes that the
  * expression has, latest first, so a sparse row costs no more than its own terms. */
-#include "expand.h"
+#include "hessian.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* The Hessian of a sum of products of linear forms, by Gustavson's sparse product. It goes row by
  * row, so a long sum of squares needs no more memory than its factors and the result. */
-#include "expand.h"
+#include "hessian.h"
 
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* Sparse matrices that are built row after row. */
-#include "expand.h"
+#include "sparse_rows.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #include "cpu/model/host_scalar.h"
 
 #include "algo/base/operators.h"
-#include "expand.h"
+#include "sparse_rows.h"
 
 #include <stdlib.h>
 

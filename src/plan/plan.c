@@ -42,7 +42,8 @@ static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, r
   }
   const cpu_executor *executor = find_method_executor(plan->executor, &job->layout);
   if (!executor) {
-    return fail(solver, BOPT_ERROR_NO_DEVICE, "this processor cannot run the %s executor",
+    return fail(solver, BOPT_ERROR_NO_DEVICE,
+                "this processor or this build cannot run the %s executor",
                 bopt_executor_name(plan->executor));
   }
   plan->lanes = executor->lanes;

@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum { FIRST_PIECE = 64 };
-/* With a checkpoint or a team, pieces are sized to take about this long. */
+/* With a checkpoint or several ranks, pieces are sized to take about this long. */
 #define PIECE_SECONDS 0.5
 #define SAVING_SECONDS 1.0
 

@@ -1,5 +1,5 @@
 /* Runs a sweep whose items are solved in pieces and then added to its totals, one by one and in
- * order. So the totals depend neither on the pieces, nor on the team, nor on interruptions. */
+ * order. So the totals depend neither on the pieces, nor on the ranks, nor on interruptions. */
 #pragma once
 
 #include "checkpoint.h"
@@ -16,5 +16,5 @@ typedef struct {
 
 /* Gives the work totals that are all zero. */
 bopt_error clear_totals(bopt_solver *solver, piecework *work, int64_t bytes);
-/* A team calls this together. error is what went wrong in preparing for it. */
+/* All ranks call this together. error is what went wrong in preparing for it. */
 bopt_error run_pieces(bopt_solver *solver, piecework *work, monitor *monitor, bopt_error error);

@@ -122,6 +122,19 @@ CONFORMANCE(computed, a_tiny_ridge_is_a_minimum) {
   expect_near(VALUES(x[0] * ridge, x[1] * ridge), VALUES(1, -1), 2, 1e-4);
 }
 
+CONFORMANCE(computed, a_definite_diagonal_is_never_unbounded) {
+  const bopt_qp qp =
+      BOPT_QP(.count = 1, .n = 3, .H = SHARED(1, 1e-30, 0), .H_format = BOPT_DIAGONAL,
+              .g = SHARED(1, -1, 1), .lower = SHARED(0, 0, 0));
+  cr_assert_neq(status_of(s, qp, NULL), BOPT_UNBOUNDED);
+}
+
+CONFORMANCE(computed, a_row_that_overflows_passes_no_check) {
+  const bopt_qp qp = BOPT_QP(.count = 1, .n = 2, .m = 3, .A = SHARED(2, -2, -2, 2, 0, 0),
+                             .row_upper = SHARED(-1, -1, 1), .start_x = SHARED(1e308, 1e308));
+  cr_assert_eq(status_of(s, qp, NULL), BOPT_INFEASIBLE);
+}
+
 CONFORMANCE(computed, a_zero_cost_gives_a_point_of_ordinary_size) {
   bopt_solver *solver = open_solver(s);
   batch b = batch_new(scaled_count(s, 100), 5, 8, LINEAR);

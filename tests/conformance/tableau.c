@@ -1,7 +1,7 @@
-/* The tableau methods finish on their own. The ladder behind them would hide it if they did not. */
+/* The tableau methods finish on their own. The passes behind them would hide it if they did not. */
 #include "suite.h"
 
-static void expect_opening(const setup *s, int n, int m, hessian_form form, bool bounded) {
+static void expect_tableau_alone(const setup *s, int n, int m, hessian_form form, bool bounded) {
   bopt_solver *solver = open_solver(s);
   batch b = batch_new(scaled_count(s, 60), n, m, form);
   rng r = {5};
@@ -20,30 +20,30 @@ static void expect_opening(const setup *s, int n, int m, hessian_form form, bool
   solve(solver, &b.qp, &b.out);
   for (int64_t i = 0; i < b.qp.count; i++) expect_status(&b.qp, &b.out, i, BOPT_OPTIMAL);
 
-  /* The opening offers no point until its end, while the ladder keeps its best one. */
-  int64_t by_ladder = 0;
+  /* A tableau method offers no point until its end, while later passes keep their best one. */
+  int64_t by_later_passes = 0;
   bopt_result cut = result_new(b.qp.count, n, m);
   for (int limit = 1; offered && s->effort >= 40 && limit < 4 * (n + m); limit++) {
     bopt_set_max_iterations(solver, limit);
     solve(solver, &b.qp, &cut);
     for (int64_t i = 0; i < b.qp.count; i++)
-      by_ladder += b.out.iterations[i] == limit + 1 && isfinite(cut.objective[i]);
+      by_later_passes += b.out.iterations[i] == limit + 1 && isfinite(cut.objective[i]);
   }
-  cr_assert_leq(by_ladder, b.qp.count / 10);
+  cr_assert_leq(by_later_passes, b.qp.count / 10);
   result_free(&cut);
   batch_free(&b);
   bopt_destroy(solver);
 }
 
-CONFORMANCE(tableau, primal_sweeps) { expect_opening(s, 9, 2, DENSE_H, true); }
+CONFORMANCE(tableau, dantzig) { expect_tableau_alone(s, 9, 2, DENSE_H, true); }
 
-CONFORMANCE(tableau, dual_sweeps) {
-  expect_opening(s, 5, 9, DENSE_H, false);
-  expect_opening(s, 6, 4, DENSE_H, true);
-  expect_opening(s, 3, 4, DIAGONAL_H, true);
+CONFORMANCE(tableau, goldfarb_idnani) {
+  expect_tableau_alone(s, 5, 9, DENSE_H, false);
+  expect_tableau_alone(s, 6, 4, DENSE_H, true);
+  expect_tableau_alone(s, 3, 4, DIAGONAL_H, true);
 }
 
-CONFORMANCE(tableau, exchanges) { expect_opening(s, 7, 5, LINEAR, true); }
+CONFORMANCE(tableau, dual_simplex) { expect_tableau_alone(s, 7, 5, LINEAR, true); }
 
 /* Large enough to be eliminated in blocks. */
 CONFORMANCE(tableau, pivots_are_few) {

@@ -6,13 +6,14 @@
  *   minimize x'Hx/2 + g'x + sum of rho (a'x - s)^2 / 2   subject to   lower <= u = (x, s) <= upper
  *
  * That leaves only bounds. Their multipliers are the gradient w = w0 + K u, where K is H plus
- * rho (a, -1)(a, -1)' for each row. It starts with every variable held, and repeats:
+ * rho (a, -1)(a, -1)' for each row. It starts with every variable held at a bound, and repeats:
  *
- *   1. Choose the held variable p whose multiplier is most wrong in sign. If there is none, stop.
+ *   1. Choose the held variable p whose multiplier is most wrong in sign, by the steepest edge. If
+ *      there is none, stop.
  *   2. Find how u and w change with u[p], while w stays 0 for the free variables.
  *   3. Move u[p] until w[p] = 0, or until a free variable or p itself meets a bound.
- *   4. In the first case free p. Otherwise hold what met the bound, and go on with p if it was not
- * p.
+ *   4. In the first case free p. Otherwise hold what met the bound, and go on with p if that was
+ *      another variable.
  *
  * In the terms of tableau.h, a free variable is pivoted. Steps of the method of multipliers then
  * take the error of the penalties away. */
@@ -125,7 +126,7 @@ FN mask find_free_set(task *t, tableau *b, mask which) {
   tableau_step s = no_step();
   while (goes_on(t, b, progress)) {
     const real p = index_in(progress.violation);
-    const reals column = next_column(b, true, progress.running, s, p);
+    const reals column = next_column(b, BASE_IS_CORNER, progress.running, s, p);
     s = stop_at_own_bound(t, b, ratio_test(b, p, column));
     progress.running &= s.length < INFINITE;
     move_along_column(b, progress.running, s, column);
@@ -176,7 +177,8 @@ FN void take_multiplier_step(const task *t, const tableau *b, mask which) {
   read_candidate(t, b);
 }
 
-/* Returns the problems whose candidate has not passed the optimality check, but may with units. */
+/* Returns the problems whose candidate has not passed the optimality check, but may after
+ * equilibration. */
 BULK mask solve_by_dantzig(task *t) {
   arena room = arena_of(t, TABLEAU_PART);
   tableau b = take_dantzig(&room, &t->job->layout, problem_of(t).hessian);

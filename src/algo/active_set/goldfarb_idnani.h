@@ -2,35 +2,42 @@
  *
  *   minimize x'Hx/2 + g'x   subject to   lower <= C x <= upper
  *
- * C is A, followed by the identity if the batch has bounds. For multipliers y, the Lagrangian is
- * least at
+ * C is the m x n matrix A, followed by the identity if the batch has bounds. For multipliers y, the
+ * Lagrangian is least at
  *
  *   x = x0 + H^-1 C'y,   where x0 = -H^-1 g,   so   C x = C x0 + K y,   with K = C H^-1 C'.
  *
- * The method works on K alone. It keeps an active set S of constraints that are at a limit, with
- * y >= 0 at a lower limit, y <= 0 at an upper one, and y = 0 outside S. From an empty S it repeats:
+ * K depends on the matrices alone, so a batch that shares them forms it once. The method works on
+ * K. It keeps an active set S of constraints that are at a limit, with y >= 0 at a lower limit,
+ * y <= 0 at an upper one, and y = 0 outside S. From an empty S it repeats:
  *
- *   1. Choose the constraint p that is most violated. If there is none, x is optimal.
- *   2. Find what a change of y[p] by 1 does while S stays at its limits. With r = K[S, S]^-1 K[S,
- * p], y[S] changes by -r, and C x by K[:, p] - K[:, S] r.
- *   3. Move y[p] until p reaches its limit (a full step), or until a multiplier in S reaches 0 (a
- *      blocked step). If neither ever happens, the limits conflict, and a later pass proves it.
- *   4. After a full step add p to S, and go to 1. After a blocked one drop that multiplier's
- *      constraint from S, and go to 2.
+ *   1. Choose the constraint p with the largest violation / sqrt(T[p]), which is the steepest
+ *      edge. T[p] = K[p, p] - K[p, S] K[S, S]^-1 K[S, p]. If none is violated, x is optimal.
+ *   2. Find what raising y[p] by 1 does while S stays at its limits. With
+ *      r = K[S, S]^-1 K[S, p], y[S] changes by -r, and C x by K[:, p] - K[:, S] r.
+ *   3. Move y[p] by violation / T[p], which brings p to its limit (a full step). But stop at the
+ *      least |y[k] / r[k]| at which a multiplier in S reaches 0 (a blocked step). If neither ever
+ *      happens, the limits conflict, and a later pass proves it.
+ *   4. After a full step add p to S, and go to 1. After a blocked one drop k from S, and go to 2.
  *
- * The paper updates a QR factorization for step 2. Here it is a column of the tableau of K after a
- * principal pivot on each member of S. tableau.h keeps that, with these meanings:
+ * The paper updates a QR factorization for step 2. Here the result is a column of the tableau of K
+ * after a principal pivot on each member of S. tableau.h keeps that, in these arrays:
  *
- *                  outside S                  in S ("pivoted")
- *   dependent      (C x)[k]                   -K[k, k] y[k]
- *   low, high      the limits                 the range that the sign of y[k] allows
- *   independent    y[k], which is 0 but for p the limit that k is at
+ *                 outside S                      in S ("pivoted")
+ *   dependent     (C x)[k]                       -K[k, k] y[k], a scale that keeps it symmetric
+ *   low, high     the limits                     the range that the sign of y[k] allows
+ *   independent   y[k], which is 0 but for p     the limit that k is at
+ *   side          0                              1 at the lower limit, -1 at the upper one
+ *   edge          T[k]
+ *   priority      a weight in step 1
+ *   diagonal      K[k, k]                        K[k, k]
  *
- * K depends on the matrices alone, so a batch that shares them forms it once.
+ * The code runs for several problems at once. A real has a number for each, and a mask a truth
+ * value. pick(c, a, b) is c ? a : b, only(c, a) is c ? a : 0, and splat(a) is the constant a. EACH
+ * is a loop. entry_at reads an array at a place that differs from problem to problem.
  *
- * The code runs for several problems at once (base/model.h). A real has a number for each, a mask a
- * truth value, pick(c, a, b) is c ? a : b, and only(c, a) is c ? a : 0. EACH is a loop. entry_at
- * reads an array at a place that differs from problem to problem. */
+ * The problem's own arrays have N = n + m entries: the variables, then the rows. Its `limit` has
+ * the N lower limits, then the negated upper ones. Its `curvature` is the diagonal of H. */
 #pragma once
 
 #include "algo/check/answer.h"
@@ -55,6 +62,7 @@ typedef struct {
 FN goldfarb_idnani take_goldfarb_idnani(arena *room, const layout *shape) {
   const int n = shape->n, w = shape->tableau_order, pitch = pitch_for(n + w);
   goldfarb_idnani d;
+  /* Two takes in a row are adjacent. */
   const reals first_rows = take_matrix(room, n, pitch);
   const reals gram = take_matrix(room, w, pitch) + n;
   d.whole = row_major(first_rows, n + w, n + w, pitch);
@@ -129,7 +137,7 @@ FN void form_gram_matrix(task *t, const goldfarb_idnani *d) {
   t->findings.has_gram = true;
 }
 
-/* v = -H^-1 v. */
+/* v = -H^-1 v = (D L')^-1 L^-1 v. */
 FN void solve_with_hessian(const task *t, const goldfarb_idnani *d, reals v) {
   const matrix factor = row_major(d->whole.data, variables(t), variables(t), d->whole.row_step);
   solve_lower(factor, v);
@@ -157,7 +165,8 @@ FN void start_unconstrained(const task *t, const goldfarb_idnani *d) {
   team_sync();
 }
 
-/* Step 4. In both cases the constraint's two quantities change roles. */
+/* Step 4. In both cases the constraint's two quantities change roles. set_tableau_entry applies the
+ * scale -K[k, k]. */
 FN void add_or_drop(const task *t, const tableau *b, mask which, tableau_step s) {
   const int n = variables(t), m = t->job->layout.m;
   const real k = pick(s.blocked, s.blocker, s.index);
@@ -175,14 +184,15 @@ FN void add_or_drop(const task *t, const tableau *b, mask which, tableau_step s)
   set_tableau_entry(b, which, k, e);
 }
 
-/* Returns the problems in which nothing is left violated. */
+/* Returns the problems in which next to nothing is left violated. progress.violation carries the p
+ * of step 1 in its last bits, and keeps it after a blocked step. */
 FN mask find_active_set(task *t, tableau *b, mask which) {
   tableau_progress progress = begin_progress(b, which);
   tableau_step s = no_step();
   while (goes_on(t, b, progress)) {
-    const real p = index_in(progress.violation);                        /* step 1 */
-    const reals column = next_column(b, false, progress.running, s, p); /* step 2 */
-    s = ratio_test(b, p, column);                                       /* step 3 */
+    const real p = index_in(progress.violation);                            /* step 1 */
+    const reals column = next_column(b, BASE_IS_K, progress.running, s, p); /* step 2 */
+    s = ratio_test(b, p, column);                                           /* step 3 */
     progress.running &= s.length < INFINITE;
     move_along_column(b, progress.running, s, column);
     add_or_drop(t, b, progress.running, s); /* step 4 */
@@ -225,7 +235,7 @@ FN void refine_x(const task *t, const goldfarb_idnani *d, mask which) {
   EACH(k, b->order)
     change[k] = only(is_pivoted(b, k), d->value[constraint_of_row(t, k)] - b->independent[k]);
   team_sync();
-  apply_pivots(b, 0, change);
+  apply_pivots(b, 0, change); /* all of them, from number 0 on */
   EACH(k, b->order) {
     b->dependent[k] += only(which, change[k]);
     change[k] = multiplier_from(b, k, change[k]);
@@ -238,7 +248,8 @@ FN void refine_x(const task *t, const goldfarb_idnani *d, mask which) {
   team_sync();
 }
 
-/* Active variables are put exactly at their bounds. Adding 0.0 turns -0 into 0. */
+/* Writes x, y and S to the candidate, the point that gets checked. Active variables are put exactly
+ * at their bounds. Adding 0.0 turns -0 into 0. */
 FN void fill_candidate(const task *t, const goldfarb_idnani *d) {
   const int m = t->job->layout.m;
   const tableau *b = &d->tableau;
@@ -260,7 +271,7 @@ FN void fill_candidate(const task *t, const goldfarb_idnani *d) {
 }
 
 /* Offers each problem's point to the optimality check, and again after refinement. Returns the
- * problems whose candidate has not passed, but may with units. */
+ * problems whose point has not passed, but may after equilibration. */
 BULK mask solve_by_goldfarb_idnani(task *t) {
   arena room = arena_of(t, TABLEAU_PART);
   goldfarb_idnani d = take_goldfarb_idnani(&room, &t->job->layout);

@@ -1,11 +1,12 @@
-/* The factors of the active-set method, and their updates by plane rotations.
+/* The factors of the primal active-set method, and their updates by plane rotations.
  *
- * The rows of active_set.basis are a basis, in three runs:
+ * The rows of `basis` are orthonormal, and come in three runs:
  *
- *   before reduced   Z. The top of active_set.triangles is R, with R'R = Z'HZ.
- *   before free      parked: no member of the working set limits them, but the point stays put.
- *   before size      one for each member. Row s of active_set.triangles holds the components of the
- * normal of active_set.members[s], which has none before s.
+ *   [0, reduced)      Z. The top of `triangles` is R, with R'R = Z'HZ.
+ *   [reduced, free)   parked, as by Gill and Murray's temporary constraints: no member of the
+ *                     working set limits these directions, but the point stays put along them.
+ *   [free, size)      one for each member. Row s of `triangles` holds the components of the normal
+ *                     of members[s], which has none before s.
  *
  * Only the last diagonal entry of R may be zero, which is what admits a semidefinite H. */
 #pragma once
@@ -65,7 +66,7 @@ FN matrix basis_run(const task *t, const null_space *s, int first, int end) {
   return row_major(basis_vector(t, first), end - first, s->size, square_pitch(t));
 }
 
-/* v = U^-1 v and v = U'^-1 v, for the part U of active_set.triangles and of v from first to end. */
+/* v = U^-1 v and v = U'^-1 v, for the part U of `triangles` and of v from first to end. */
 BULK void solve_triangle(const task *t, int first, int end, reals v) {
   for (int i = end - 1; i >= first; i--) {
     const reals row = triangle_row(t, i);
@@ -105,7 +106,7 @@ FN void rotate(rotation r, int count, reals a, reals b, int step) {
   team_sync();
 }
 
-/* Rotates basis vectors i and i + 1, and with them rows top to i + 1 of active_set.triangles. */
+/* Rotates basis vectors i and i + 1, and with them rows top to i + 1 of `triangles`. */
 FN void rotate_basis(const task *t, const null_space *s, rotation r, int i, int top) {
   rotate(r, s->size, basis_vector(t, i), basis_vector(t, i + 1), 1);
   rotate(r, i + 2 - top, triangle_row(t, top) + i, triangle_row(t, top) + (i + 1), square_pitch(t));
@@ -258,7 +259,7 @@ FN void member_multipliers(const task *t, const null_space *s, reals components,
 }
 
 /* The solution on the working set, for any gradient and limits. It has no part along parked
- * vectors. Uses active_set.components, active_set.slope and active_set.solution. */
+ * vectors. Uses `components`, `slope` and `solution`. */
 BULK void solve_on_working_set(const task *t, const null_space *s, const double *g,
                                const double *limit, reals value, reals multiplier) {
   const int n = variables(t), count = constraints(t);

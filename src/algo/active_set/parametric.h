@@ -4,10 +4,9 @@
  * On one working set, x and the multipliers are linear in s. So it repeats:
  *
  *   1. Solve the KKT system of the working set for the point, and for its rate of change.
- *   2. Find the breakpoint: the next s at which a free side meets its limit or a multiplier reaches
- * zero.
- *   3. Read off the problems up to there, and add or drop that constraint by one update of the
- * inverse.
+ *   2. Find the breakpoint: the next s at which a free side meets its limit, or a multiplier
+ *      reaches zero.
+ *   3. Read off the problems up to there. Add or drop that constraint, and update the inverse.
  *
  * The points that it reads off are only warm starts, which the ordinary solve checks. */
 #pragma once

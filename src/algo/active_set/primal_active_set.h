@@ -2,10 +2,9 @@
  * semidefinite H. For a feasible x, a working set W of limits that it is at, and a basis Z of the
  * directions that keep them, it repeats:
  *
- *   1. p = -Z (Z'HZ)^-1 Z'(Hx + g); or, if Z'HZ is singular, a descending direction without
- * curvature.
- *   2. If p = 0, find the multipliers. Stop if all have the right sign; otherwise drop the worst
- * from W.
+ *   1. p = -Z (Z'HZ)^-1 Z'(Hx + g). If Z'HZ is singular, p is a descending direction without
+ *      curvature.
+ *   2. If p = 0, find the multipliers. Stop if all have the right sign, or drop the worst from W.
  *   3. Move along p to its end, or to the first limit in the way, which joins W.
  *
  * x always keeps its bounds. Rows that the start violates are made good first, by the same
@@ -26,9 +25,8 @@ typedef struct {
   aim goal;
   real penalty;                 /* M */
   real elastic, elastic_change; /* the largest violation, under PENALTY_LARGEST */
-  real slack,
-      gradient; /* the violation that is rounding, and the size of active_set.slope's terms */
-  real noise;   /* the share of that size below which a multiplier is zero */
+  real slack, gradient; /* the violation that is rounding, and the size of `slope`'s terms */
+  real noise;           /* the share of that size below which a multiplier is zero */
   real step;
   int stalls;
 } active_set;
@@ -40,7 +38,7 @@ FN real side_distance(const task *t, const active_set *a, int k, real sign) {
          (k >= variables(t) ? a->elastic : 0);
 }
 
-/* Fills active_set.slope and active_set.components. Returns whether a row is still violated. */
+/* Fills `slope` and `components`. Returns whether a row is still violated. */
 BULK bool survey(const task *t, active_set *a) {
   const int n = variables(t);
   const point p = candidate_point(t);
@@ -104,7 +102,7 @@ BULK bool release(const task *t, active_set *a) {
   return true;
 }
 
-/* Fills active_set.direction. Returns its size, or 0 for a flat direction that has no slope either.
+/* Fills `direction`. Returns its size, or 0 for a flat direction that has no slope either.
  */
 BULK real find_direction(const task *t, active_set *a) {
   const null_space *s = &a->space;

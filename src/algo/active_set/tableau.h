@@ -6,19 +6,21 @@
  *
  *   dependent[k] = w[k] before a pivot on k,   dependent[k] = -d[k] u[k] after it.
  *
- * The factor -d[k] keeps the tableau T symmetric and of one scale. Raising the independent of p by
- * 1 raises all dependents by the column T[:, p]. For the set S of pivoted indices, that column
+ * The factor -d[k] keeps the tableau T symmetric and of one scale. Raising u[p] of an unpivoted p
+ * by 1 raises all dependents by the column T[:, p]. For the set S of pivoted indices, that column
  * holds K[j, p] - K[j, S] K[S, S]^-1 K[S, p] for j outside S, and d K[S, S]^-1 K[S, p] within it.
  *
  * T is never formed. A pivot on p changes it by -v v' / T[p, p], for v = T[:, p] - d[p] e_p, and
- * only those vectors are kept. So the work follows the number of pivots, not the size of K.
+ * undoing it does the same with + d[p] e_p. Only those vectors are kept. So the work follows the
+ * number of pivots, not the size of K.
  *
  * An index is a real, as each problem has its own. */
 #pragma once
 
 #include "algo/problem/candidate.h"
 
-/* A pivot below this share of d is rounding, and so is a violation beside the largest. */
+/* A pivot below the first share of d is rounding. So is a violation below the second share of the
+ * largest so far. */
 #define LEAST_PIVOT 2e-14
 #define LEAST_VIOLATION 1e-14
 
@@ -31,8 +33,8 @@ typedef struct {
   reals diagonal;  /* d */
   reals pivoted;   /* 1 or 0 */
   reals priority;  /* weighs a violation of the range; 0 while pivoted */
-  reals edge;      /* T[k, k] */
-  reals side;      /* the working set */
+  reals edge;      /* T[k, k], while k is not pivoted */
+  reals side;      /* 1 at the lower limit, -1 at the upper one, or 0 */
   /* For each pivot. */
   reals vectors;    /* v, of order entries */
   reals reciprocal; /* 1 / T[p, p] */
@@ -40,6 +42,8 @@ typedef struct {
   reals weight;     /* scratch */
   int pivots;       /* made so far */
 } tableau;
+
+typedef enum { BASE_IS_K, BASE_IS_CORNER } base_extent;
 
 FN tableau take_tableau(arena *room, const layout *shape, matrix base) {
   const int order = shape->tableau_order;
@@ -93,8 +97,8 @@ FN real worst_violation(const tableau *b) {
 }
 
 /* column = K[:, p] - the sum over the pivots of v v[p] / T[p, p]. That is T[:, p], but for the
- * entry p of a pivoted p, which is 2 d[p] too large. padded says that K is larger than its base. */
-FN void find_column(const tableau *b, bool padded, real p, reals column) {
+ * entry p of a pivoted p, which is 2 d[p] too large.  */
+FN void find_column(const tableau *b, base_extent extent, real p, reals column) {
   const place own = place_of(p);
   const mask in_base = p < (double)b->base.rows;
   const place row = place_of(only(in_base, p) * (double)b->base.row_step);
@@ -104,7 +108,7 @@ FN void find_column(const tableau *b, bool padded, real p, reals column) {
            column);
   EACH(k, b->order) {
     const real entry = k < b->base.rows ? entry_at(b->base.data + k, row) : splat(0);
-    column[k] = (padded ? only(in_base, entry) : entry) - column[k];
+    column[k] = (extent == BASE_IS_CORNER ? only(in_base, entry) : entry) - column[k];
   }
   team_sync();
 }
@@ -155,14 +159,16 @@ FN void undo_pivot(const tableau *b, mask which, tableau_step last, reals column
   }
   team_sync();
   if (TEAM_RANK == 0) put_at(b->edge, blocker, edge);
+  team_sync();
 }
 
 /* Returns T[:, p]. If the last step was blocked, it had the same p, and its blocker's pivot is
  * undone here. Either way this takes one product with the vectors, so all lanes stay in step. */
-FN reals next_column(const tableau *b, bool padded, mask running, tableau_step last, real p) {
+FN reals next_column(const tableau *b, base_extent extent, mask running, tableau_step last,
+                     real p) {
   const reals column = pivot_vector(b, b->pivots);
   const mask blocked = running & last.blocked;
-  find_column(b, padded, pick(blocked, last.blocker, p), column);
+  find_column(b, extent, pick(blocked, last.blocker, p), column);
   if (anyone(blocked)) undo_pivot(b, blocked, last, column);
   return column;
 }

@@ -117,6 +117,7 @@ FN mask offer_feasible_point(task *t, mask offering, reals x, reals multiplier, 
 BULK mask offer_certificate(task *t, mask offering, bool ray, reals x, reals y) {
   mask proved = nobody();
   /* Five exact trials, and then three that overlook noise in the matrices. */
+  offering &= undecided(t) & (ray ? t->answer.feasible : everybody());
   double cutoff = 1e-14;
   for (int trial = 0; trial < 8; trial++) {
     const bool exact = trial < 5;

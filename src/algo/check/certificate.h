@@ -125,20 +125,23 @@ BULK real curving_along(const task *t, reals ray, double noise) {
   const two_norms whole = {largest_magnitude(n, h) * length.plain,
                            t->sizes.curvature * length.scaled};
   real residual = splat(0), curvature = splat(0);
-  mask singular = nobody();
+  real coupling = splat(0);
+  mask indefinite = nobody();
   EACH(j, n) {
     const real miss = magnitude(product[j]);
     const mask small = is_noise_beside(noise, miss, unit[j], whole);
     residual = larger(residual, pick(small, splat(0), share_of(miss, terms[j])));
     curvature += ray[j] * product[j] - SUM_ROUNDING * magnitude(ray[j]) * terms[j];
-    singular |= h[j] <= 0;
+    coupling += only((ray[j] == 0) & (h[j] > 0), miss * miss / h[j]);
+    indefinite |= h[j] < 0;
   }
   team_sync();
-  /* A zero of H that was turned comes out as a square of noise. Noise itself on the diagonal is
-   * a ridge, unless H is not definite anyway. */
-  const real share =
-      pick(team_either(singular), splat(fmin(noise, SUM_ROUNDING)), splat(noise * noise));
-  const real flat = share * smaller(whole.plain * length.plain, whole.scaled * length.scaled);
+  /* A zero of H that was turned comes out as a square of noise, coupled to the other variables.
+   * Noise on the diagonal alone is a ridge, unless a negative entry there shows it for what it is.
+   */
+  const real size = smaller(whole.plain * length.plain, whole.scaled * length.scaled);
+  const real turned = smaller(noise * noise * size, 1e3 * team_sum(coupling));
+  const real flat = pick(team_either(indefinite), fmin(noise, SUM_ROUNDING) * size, turned);
   return pick(team_sum(curvature) > flat, splat(INFINITE), team_max(residual));
 }
 

@@ -90,6 +90,7 @@ FN kkt_residuals measure_residuals(const task *t, point p, bool with_rounding) {
   real quadratic = splat(0), linear = splat(0), gradient = splat(0);
   real primal = splat(0), dual = splat(0), unexcused = splat(0);
   real excess = splat(0), own_excess = splat(0), largest = splat(0), slack = splat(0);
+  real poison = splat(0); /* a row without a multiplier enters no other sum */
   real gap = splat(0), gap_bound = splat(0), gap_rounding = splat(0), gap_excused = splat(0);
   EACH(k, count) {
     const real v = p.value[k], error = with_rounding ? rounding[k] : splat(0);
@@ -97,6 +98,7 @@ FN kkt_residuals measure_residuals(const task *t, point p, bool with_rounding) {
     const real slackness = slackness_at(limit, count, k, p);
     primal = larger(primal, violation);
     gap += slackness;
+    poison += 0.0 * v;
     slack += magnitude(slackness);
     largest = larger(largest, magnitude(v));
     if (k < n) {
@@ -138,7 +140,7 @@ FN kkt_residuals measure_residuals(const task *t, point p, bool with_rounding) {
     r.error = larger(larger(team_max(unexcused) / dual_size, dual / dual_size - MOST_EXCUSED),
                      (gap_bound - smaller(r.gap_excused, MOST_EXCUSED * terms)) / gap_size);
   }
-  const mask finite = gap_bound + gap_size < INFINITE; /* these sums see every entry */
+  const mask finite = gap_bound + gap_size + r.gap_rounding + team_sum(poison) < INFINITE;
   r.infeasibility =
       larger(team_max(excess) / (1.0 + r.largest_value), team_max(own_excess) * (1 / ROW_LEEWAY));
   r.infeasibility = pick(finite, r.infeasibility, splat(INFINITE));

@@ -23,7 +23,7 @@ FN bool may_go_on(task *t) {
   return !t->stop && may_iterate(t);
 }
 
-/* Uses scratch a and scratch b. */
+/* Uses all scratch arrays. */
 BULK void trace_candidate(const task *t, bopt_phase phase, real step) {
   const point p = candidate_point(t);
   const reals value = scratch_of(t).c;

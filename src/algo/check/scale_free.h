@@ -53,7 +53,8 @@ FN mask passes_componentwise(const task *t, point p, kkt_residuals r) {
   }
   EACH(i, count - n) {
     const real value = p.value[n + i], hidden = COMPONENTWISE_SHARE * HIDDEN_VIOLATION * terms[i];
-    failed |= violation_at(limit, count, n + i, value) + hidden > allowed * magnitude(value);
+    failed |=
+        opposite(violation_at(limit, count, n + i, value) + hidden <= allowed * magnitude(value));
     multiplier = larger(multiplier, magnitude(p.multiplier[n + i]));
   }
   failed |= team_max(multiplier) > ABSURD_MULTIPLIER * team_max(gradient);

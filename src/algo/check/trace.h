@@ -19,7 +19,7 @@ FN void trace_number(const task *t, mask which, int field, real value) {
                 t->answer.iterations * (double)record_size(t) + (double)field, value);
 }
 
-/* The working set is the working set. */
+/* The working set is read from the candidate. */
 BULK void trace_record(const task *t, mask which, real phase, real objective, residuals r,
                        real step, reals x) {
   const int n = variables(t);

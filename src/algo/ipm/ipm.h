@@ -1,16 +1,15 @@
 /* Mehrotra's predictor-corrector method (Nocedal and Wright, sections 14.2 and 16.6).
  *
- * With v = (x, Ax), each finite limit is an inequality sign v - limit = s >= 0 with a multiplier w
- * >= 0. The method follows the central path
+ * With v = (x, Ax), each finite limit is an inequality sign v - limit = s >= 0, with a multiplier
+ * w >= 0. (z, y) is the sum of sign w over a constraint's two sides. The method follows the central
+ * path
  *
- *   Hx + g - A'y - z = 0,   sign v - limit - s = 0,   s w = mu,   mu -> 0,
+ *   Hx + g - A'y - z = 0,   sign v - limit - s = 0,   s w = mu,   mu -> 0.
  *
- * where (z, y) is the sum of sign w over a constraint's two sides. Each iteration factors one
- * matrix:
+ * Each iteration factors one matrix:
  *
  *   1. Predictor: the Newton step towards s w = 0.
- *   2. Target: mu = sigma s'w / sides, where sigma is the cube of the share of s'w that the
- * predictor leaves.
+ *   2. Target: mu is the mean of s w, times the cube of the share of it that the predictor leaves.
  *   3. Corrector: the Newton step towards s w = mu - ds dw, with the predictor's ds and dw.
  *   4. A step along it that keeps s and w positive.
  *

@@ -80,7 +80,7 @@ FN void set_weight(const task *t, int k, mask equality, real weight) {
   }
 }
 
-/* the factor = diag(diagonal), plus H off the diagonal if asked. */
+/* The matrix to be factored becomes diag(diagonal), plus H off the diagonal if asked. */
 FN void begin_factor(const task *t, bool with_hessian, reals diagonal) {
   const matrix k = factor_matrix(t), h = hessian_matrix(t);
   for (int i = 1; i < k.rows; i++) {

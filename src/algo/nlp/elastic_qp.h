@@ -7,7 +7,7 @@
  * are slightly soft about the current multipliers, which stabilizes dependent ones and needs no
  * refinement, as the next iteration takes up what is left.
  *
- * the working set is 1 or -1 at a limit, and 2 or -2 for a row that is left beyond it. */
+ * candidate.working is 1 or -1 at a limit, and 2 or -2 for a row that is left beyond it. */
 #pragma once
 
 #include "algo/problem/candidate.h"

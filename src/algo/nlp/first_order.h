@@ -36,8 +36,8 @@ FN void choose_least_sizes(const task *t, mask which) {
   team_sync();
 }
 
-/* Fills size, iterate.dual_residual with g - J'y, and the rows of units with how far the variables'
- * sizes move them. Returns which problems have finite values and gradients. */
+/* Fills nlp.size, iterate.dual_residual with g - J'y, and the rows' entries of units.unit with how
+ * far the variables' sizes move them. Returns which problems have finite values and gradients. */
 FN mask measure_gradients(nlp_task *s) {
   const task *t = &s->task;
   const int n = variables(t);

@@ -1,8 +1,8 @@
 /* The Newton step within the linearized limits, by the primal active-set method: algorithm 16.3 of
  * Nocedal and Wright, in the basis of conjugate_basis.h. With q = g + Hd, each round moves d by
  *
- *   sum over the held limits of (limit_k - c_k - a_k'd) p_k - sum over the free of p_j p_j'q /
- * |p_j'H p_j|
+ *   sum over the held limits of (limit_k - c_k - a_k'd) p_k
+ *     - sum over the free directions of p_j p_j'q / |p_j'H p_j|
  *
  * or up to the first limit in the way. At the minimum of a working set, y_k = p_k'q. The absolute
  * value makes a direction of negative curvature lead downhill. */

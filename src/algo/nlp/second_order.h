@@ -3,7 +3,7 @@
 
 #include "first_order.h"
 
-/* One perturb goes each way. */
+/* One perturbation goes each way. */
 #define PERTURBATIONS 2.0
 #define PERTURBATION_SIZE 1e-2
 

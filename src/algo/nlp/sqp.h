@@ -7,8 +7,7 @@
  *
  *   sqp-local   x += d
  *   sqp         x += a d, for the first a = 1, 1/2, ... that meets the Armijo condition
- *   sqp-trust   d lies in a box. It is taken, and the box resized, by actual over predicted
- * decrease. */
+ *   sqp-trust   d lies in a box. Actual over predicted decrease accepts it, and resizes the box */
 #pragma once
 
 #include "elastic_qp.h"

@@ -1,13 +1,12 @@
 /* Gradient projection (Nocedal and Wright, algorithm 16.5). It minimizes a quadratic q(v) over a
- * box:
+ * box, by repeating:
  *
- *   1. Find the Cauchy point, the first minimum of q along the projection of v - t grad q on the
- * box.
+ *   1. Find the Cauchy point: the first minimum of q along the projection of v - t grad q.
  *   2. Lower q further by conjugate gradients, in the variables that are then between their bounds.
  *
  * Without rows, q is the objective itself, in units. With rows it is the dual, which needs a
- * definite H: v holds the multipliers of the 2N sides, and grad q their slacks at x = H^-1 (A'y + z
- * - g). */
+ * definite H. Then v holds the multipliers of the 2N sides, and grad q their slacks at
+ * x = H^-1 (A'y + z - g). */
 #pragma once
 
 #include "algo/check/scalar_offers.h"
@@ -120,7 +119,7 @@ BULK void begin_box(const task *t) {
   team_sync();
 }
 
-/* Fills box.slope, and the candidate from the box's point. */
+/* Fills `slope`, and the candidate from the box's point. */
 BULK void read_box(const task *t) {
   const int n = variables(t);
   const reals v = box_of(t).point, working = candidate_of(t).working, value = candidate_of(t).value;
@@ -159,7 +158,7 @@ BULK bool offer_box_direction(task *t, reals direction) {
   return offer_feasible_x(t) && offer_ray(t, candidate);
 }
 
-/* Moves along box.direction to the minimum or the first bound, which then holds its variable. */
+/* Moves along `direction` to the minimum or the first bound, which then holds its variable. */
 BULK line_end minimize_along_line(task *t) {
   const int size = box_size(t);
   const reals v = box_of(t).point, slope = box_of(t).slope, direction = box_of(t).direction,

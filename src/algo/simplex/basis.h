@@ -114,7 +114,7 @@ BULK bool begin_with_rows(const task *t) {
   return true;
 }
 
-/* Builds a basis from as many of the columns in simplex.is_basic as are independent, and rows for
+/* Builds a basis from as many of the columns in `is_basic` as are independent, and rows for
  * the rest. */
 BULK bool install_basis(const task *t) {
   const int n = variables(t), m = t->job->layout.m;

@@ -3,11 +3,11 @@
  *   minimize g'x   subject to   lower <= v = (x, Ax) <= upper
  *
  * n entries of v are nonbasic: held at a limit. The tableau T gives the m basic ones and the
- * objective from them, so its last row c holds their multipliers. These always have the right sign.
+ * objective from them, so its last row c holds the reduced costs. These always have the right sign.
  * It repeats:
  *
- *   1. Choose the basic row r with the largest violation over |T[r, :]| (steepest edge). If there
- * is none, stop.
+ *   1. Choose the basic row r with the largest violation / |T[r, :]|, which is the steepest edge.
+ *      If there is none, stop.
  *   2. Of the nonbasic q that can move r towards its limit, choose the least |c[q] / T[r, q]|.
  *   3. Pivot on T[r, q]: r is then held at its limit, and q is basic.
  *
@@ -27,10 +27,10 @@
 typedef struct {
   matrix table; /* (m + 1) x (n + 1): T, and in column n the basic values */
   /* n each, for the nonbasic constraints. */
-  reals held;     /* which one it is; basic follows directly */
-  reals position; /* its value */
-  reals way;      /* 1 if it may only rise, -1 if it may only fall, and else 0 */
-  reals loose;    /* 1 if it is between its bounds, and may move either way */
+  reals nonbasic;   /* which one it is; `basic` comes next in memory */
+  reals position;   /* its value */
+  reals way;        /* 1 if it may only rise, -1 if it may only fall, and else 0 */
+  reals superbasic; /* 1 if it is between its bounds, and may move either way */
   /* m each, for the basic ones. */
   reals basic, low, high;
   reals length;      /* |T[r, :]|^2 */
@@ -42,11 +42,11 @@ FN simplex_table take_dual_simplex(arena *room, const layout *shape) {
   const int n = shape->n, m = shape->m, pitch = pitch_for(n + 1);
   simplex_table s;
   s.table = row_major(take_matrix(room, m + 1, pitch), m + 1, n + 1, pitch);
-  s.held = take_vector(room, n);
+  s.nonbasic = take_vector(room, n);
   s.basic = take_vector(room, m);
   s.position = take_vector(room, n);
   s.way = take_vector(room, n);
-  s.loose = take_vector(room, n);
+  s.superbasic = take_vector(room, n);
   s.low = take_vector(room, m);
   s.high = take_vector(room, m);
   s.length = take_vector(room, m + 1);
@@ -86,8 +86,8 @@ FN void hold_near(const simplex_table *s, mask which, int j, real wanted, real l
   const mask falls = (position == upper) | ((position > lower) & (wanted > 0));
   s->position[j] = pick(which, position, s->position[j]);
   s->way[j] = pick(which, only(rises, splat(1)) - only(falls, splat(1)), s->way[j]);
-  s->loose[j] =
-      only(which & opposite(rises | falls), splat(1)) + only(opposite(which), s->loose[j]);
+  s->superbasic[j] =
+      only(which & opposite(rises | falls), splat(1)) + only(opposite(which), s->superbasic[j]);
 }
 
 FN void start_at_bounds(const task *t, simplex_table *s) {
@@ -101,7 +101,7 @@ FN void start_at_bounds(const task *t, simplex_table *s) {
     const real wanted =
         only(magnitude(g[j]) > 1e-3 * s->cost_noise, pick(g[j] > 0, -s->distant, s->distant));
     hold_near(s, everybody(), j, wanted, limit[j], -limit[count + j]);
-    s->held[j] = splat(j);
+    s->nonbasic[j] = splat(j);
     table_row(s, m)[j] = g[j];
   }
   EACH(i, m) {
@@ -128,7 +128,7 @@ FN mask leave_distant_bounds(const task *t, const simplex_table *s, mask which) 
     const mask idle =
         which & (magnitude(s->position[j]) == s->distant) & (magnitude(cost[j]) <= s->cost_noise);
     if (!anyone(idle)) continue;
-    const place k = place_of(s->held[j]);
+    const place k = place_of(s->nonbasic[j]);
     hold_near(s, idle, j, splat(0), entry_at(limit, k), -entry_at(limit + constraints(t), k));
     moved |= idle;
   }
@@ -161,7 +161,7 @@ FN real entering_column(const simplex_table *s, place start, real direction) {
   real best = splat(0);
   EACH(j, n) {
     const real entry = s->row[j] = entry_at(s->table.data + j, start);
-    const real gain = larger(direction * s->way[j] * entry, s->loose[j] * magnitude(entry));
+    const real gain = larger(direction * s->way[j] * entry, s->superbasic[j] * magnitude(entry));
     best = larger(with_index(gain / (magnitude(cost[j]) + s->cost_noise), j), best);
   }
   team_sync();
@@ -204,10 +204,10 @@ FN void swap_constraints(const task *t, const simplex_table *s, mask which, plac
   real id = entry_at(s->basic, r),
        way = only(entry_at(s->low, r) != entry_at(s->high, r),
                   pick(target == entry_at(s->low, r), splat(1), splat(-1)));
-  swap_entries(which, s->held, q, &id);
+  swap_entries(which, s->nonbasic, q, &id);
   swap_entries(which, s->position, q, &target);
   swap_entries(which, s->way, q, &way);
-  put_at(s->loose, q, only(opposite(which), entry_at(s->loose, q)));
+  put_at(s->superbasic, q, only(opposite(which), entry_at(s->superbasic, q)));
   real low = entry_at(problem_of(t).limit, place_of(id)),
        high = -entry_at(problem_of(t).limit + constraints(t), place_of(id));
   swap_entries(which, s->basic, r, &id);
@@ -263,17 +263,18 @@ FN void read_vertex(const task *t, const simplex_table *s) {
   const point p = candidate_point(t);
   fill_basic_values(t, s);
   EACH(k, n + m) {
-    const place to = place_of(s->held[k]); /* the basic ones follow */
+    const place to = place_of(s->nonbasic[k]); /* the basic ones follow */
     const real cost = k < n ? table_row(s, m)[k] : splat(0), way = k < n ? s->way[k] : splat(0);
-    const real loose = k < n ? s->loose[k] : splat(0);
+    const real superbasic = k < n ? s->superbasic[k] : splat(0);
     put_at(p.value, to, (k < n ? s->position[k] : s->column[k - n]) + 0.0);
-    put_at(p.multiplier, to, only((way * cost >= 0) & (loose == 0), cost) + 0.0);
-    put_at(candidate_of(t).working, to, k < n ? pick(way < 0, way, 1.0 - loose) : splat(0));
+    put_at(p.multiplier, to, only((way * cost >= 0) & (superbasic == 0), cost) + 0.0);
+    put_at(candidate_of(t).working, to, k < n ? pick(way < 0, way, 1.0 - superbasic) : splat(0));
   }
   team_sync();
 }
 
-/* Returns the problems whose vertex has not passed the optimality check, but may with units. */
+/* Returns the problems whose vertex has not passed the optimality check, but may after
+ * equilibration. */
 BULK mask solve_by_dual_simplex(task *t) {
   arena room = arena_of(t, TABLEAU_PART);
   simplex_table s = take_dual_simplex(&room, &t->job->layout);

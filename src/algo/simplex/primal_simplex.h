@@ -1,9 +1,12 @@
 /* The revised primal simplex method with bounds (Nocedal and Wright, chapter 13), on x and the
- * rows' values r: minimize c'(x, r) subject to [A, -I](x, r) = 0. For a basis B of m columns, it
- * repeats:
+ * rows' values r:
+ *
+ *   minimize c'(x, r)   subject to   [A, -I](x, r) = 0,   lower <= (x, r) <= upper
+ *
+ * For a basis B of m columns, it repeats:
  *
  *   1. Price: d = c - [A, -I]'B'^-1 c[B]. Choose an entering q whose d[q] promises descent, by
- * Devex. If there is none, stop.
+ *      Devex. If there is none, stop.
  *   2. Ratio test: move q along B^-1 a[q] until a basic variable, or q itself, meets a limit.
  *   3. q takes that variable's place in B.
  *
@@ -72,7 +75,7 @@ FN real cost_of(const task *t, const simplex *s, int k) {
   return k < variables(t) ? problem_of(t).g[k] * units_of(t).unit[k] : 0;
 }
 
-/* Each round removes from simplex.reduced_cost what the basic variables still have of it. */
+/* Each round removes from `reduced_cost` what the basic variables still have of it. */
 BULK void find_reduced_costs(const task *t, const simplex *s, int rounds) {
   const reals slope = simplex_of(t).reduced_cost, v = scratch_of(t).a, priced = scratch_of(t).b;
   EACH(k, constraints(t)) slope[k] = cost_of(t, s, k);
@@ -182,7 +185,7 @@ BULK choice choose_leaving(const task *t, const simplex *s, real way, real longe
   return best;
 }
 
-/* Updates simplex.reduced_cost and simplex.weights by the pivot row. Returns whether row and column
+/* Updates `reduced_cost` and `weights` by the pivot row. Returns whether row and column
  * agree on the pivot. */
 BULK bool update_prices(const task *t, int entering, int place) {
   const reals slope = simplex_of(t).reduced_cost, weights = simplex_of(t).weights,
@@ -202,7 +205,7 @@ BULK bool update_prices(const task *t, int entering, int place) {
   return magnitude(row[entering] - pivot) <= 1e-7 * magnitude(pivot);
 }
 
-/* simplex.ray becomes the change of x and the rows for a unit step. */
+/* `ray` becomes the change of x and the rows for a unit step. */
 FN void spread_direction(const task *t, int entering, real way) {
   const reals direction = simplex_of(t).ray, unit = units_of(t).unit;
   EACH(k, constraints(t)) direction[k] = k == entering ? way * unit[k] : 0;

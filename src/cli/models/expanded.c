@@ -110,16 +110,16 @@ static bopt_status find_step(const review *r, bopt_kkt_findings *found) {
     r->lower[k] = p->result.working_set[k] ? 0 : -INFINITY;
     r->upper[k] = p->result.working_set[k] ? 0 : INFINITY;
   }
-  bopt_qp face = p->qp;
-  face.lower = bopt_shared(r->lower);
-  face.upper = bopt_shared(r->upper);
-  face.row_lower = bopt_shared(r->lower + p->n);
-  face.row_upper = bopt_shared(r->upper + p->n);
+  bopt_qp pinned = p->qp;
+  pinned.lower = bopt_shared(r->lower);
+  pinned.upper = bopt_shared(r->upper);
+  pinned.row_lower = bopt_shared(r->lower + p->n);
+  pinned.row_upper = bopt_shared(r->upper + p->n);
   const bopt_result origin = BOPT_RESULT(.x = r->zeros, .y = r->zeros, .z = r->zeros);
   const bopt_kkt_sides sides = BOPT_KKT_SIDES(.columns = 1, .g = bopt_shared(r->residual));
   bopt_factors *factors = NULL;
   bopt_status status = BOPT_NUMERICAL_ERROR;
-  if (!bopt_factor_kkt(r->solver, &face, &origin, BOPT_KKT_AUTO, &factors, found))
+  if (!bopt_factor_kkt(r->solver, &pinned, &origin, BOPT_KKT_AUTO, &factors, found))
     bopt_solve_kkt(r->solver, factors, &sides,
                    &BOPT_RESULT(.status = &status, .x = r->step, .ray = r->trial));
   bopt_free_factors(factors);

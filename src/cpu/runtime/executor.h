@@ -15,7 +15,7 @@ typedef struct {
   int lanes;
   int panel_width;
   /* Solves groups from the worker's queue until there are none. */
-  void (*work)(const job *job, worker *worker, void *workspace);
+  void (*run)(const job *job, worker *worker, void *workspace);
 } cpu_executor;
 
 extern const cpu_executor reference_executor, lanes_executor, avx2_executor, avx512_executor,

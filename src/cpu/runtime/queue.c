@@ -72,7 +72,7 @@ static void run_pass(worker *w, int pass, bool draining) {
   const bool was_draining = w->draining;
   w->pass = pass;
   w->draining = draining;
-  own->executor->work(own->job, w, w->workspace + own->offset);
+  own->executor->run(own->job, w, w->workspace + own->offset);
   w->pass = outer;
   w->draining = was_draining;
 }

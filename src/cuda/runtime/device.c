@@ -158,7 +158,7 @@ void gpu_drop(gpu_buffer *buffer) {
 }
 
 void gpu_trim_device(gpu *device) {
-  if (device->libraries) device->close_libraries(device->libraries);
+  if (device->libraries) device->end_session(device->libraries);
   free(device->libraries);
   device->libraries = NULL;
   gpu_close_stream(&device->control);

@@ -31,8 +31,8 @@ typedef struct gpu {
   cudaStream_t control; /* carries the stop flag past the running kernels */
   gpu_buffer shared;    /* that flag, and the arrays that all problems share */
   struct library_session *libraries;
-  void (*close_libraries)(struct library_session *); /* set with it */
-  gpu_buffer family;                                 /* what gpu_generate drew */
+  void (*end_session)(struct library_session *); /* set with it */
+  gpu_buffer family;                             /* what gpu_generate drew */
   gpu_buffer arena;
 } gpu;
 

@@ -1,4 +1,4 @@
-/* The terms of a model of degree 2, on the way to a QP. */
+/* Sums and sparse rows that are still being built. */
 #pragma once
 
 #include "graph.h"
@@ -27,19 +27,7 @@ static inline double value_of_sum(running_sum sum) {
   return fabs(sum.value) < DBL_EPSILON * sum.terms ? 0 : sum.value;
 }
 
-/* weight (a'x + a0)(b'x + b0). a and b are first nodes, then rows of the factors. */
-typedef struct {
-  double weight;
-  int32_t a, b;
-} product_term;
-
-/* sparse_rows.c */
 bool append_entry(bopt_model *model, sparse_rows *rows, int32_t column, double value);
 /* Also begins the first row. */
 bool end_row(bopt_model *model, sparse_rows *rows);
 void free_rows(sparse_rows *rows);
-
-/* hessian.c */
-/* h = the sum of weight (ab' + ba'). */
-void multiply_factors(bopt_model *model, const sparse_rows *factors, const product_term *products,
-                      int count, sparse_rows *h);
