@@ -56,7 +56,7 @@ typedef struct {
   reals pivot;  /* n: D of that factor */
   reals panel;  /* the executor's scratch for factoring */
   reals value;  /* N: x, then Ax */
-  tableau tableau;
+  tableau table;
 } goldfarb_idnani;
 
 FN goldfarb_idnani take_goldfarb_idnani(arena *room, const layout *shape) {
@@ -66,7 +66,7 @@ FN goldfarb_idnani take_goldfarb_idnani(arena *room, const layout *shape) {
   const reals first_rows = take_matrix(room, n, pitch);
   const reals gram = take_matrix(room, w, pitch) + n;
   d.whole = row_major(first_rows, n + w, n + w, pitch);
-  d.tableau = take_tableau(room, shape, row_major(gram, w, w, pitch));
+  d.table = take_tableau(room, shape, row_major(gram, w, w, pitch));
   d.value = take_vector(room, constraints_in(shape));
   d.pivot = take_vector(room, n);
   d.panel = take_vector(room, shape->panel_cells);
@@ -125,7 +125,7 @@ FN void form_gram_matrix(task *t, const goldfarb_idnani *d) {
     add_gram(row_major(whole + end * (pitch + 1), below, below, pitch),
              row_major(whole + end * pitch + first, below, width, pitch), weight, d->panel);
   }
-  const matrix gram = d->tableau.base;
+  const matrix gram = d->table.base;
   for (int i = 1; i < gram.rows; i++) {
     EACH(j, i) gram.data[j * pitch + i] = gram.data[i * pitch + j];
   }
@@ -148,7 +148,7 @@ FN void solve_with_hessian(const task *t, const goldfarb_idnani *d, reals v) {
 FN void start_unconstrained(const task *t, const goldfarb_idnani *d) {
   const int n = variables(t);
   const problem_arrays problem = problem_of(t);
-  const tableau *b = &d->tableau;
+  const tableau *b = &d->table;
   EACH(j, n) d->value[j] = problem.g[j];
   team_sync();
   solve_with_hessian(t, d, d->value);
@@ -214,7 +214,7 @@ FN void c_transpose_times(const task *t, reals y, reals out) {
 
 /* x = H^-1 (C'y - g). */
 FN void recover_x(const task *t, const goldfarb_idnani *d) {
-  const tableau *b = &d->tableau;
+  const tableau *b = &d->table;
   const reals y = scratch_of(t).c, minus_x = scratch_of(t).a;
   EACH(k, b->order) y[k] = multiplier_from(b, k, b->dependent[k]);
   team_sync();
@@ -229,7 +229,7 @@ FN void recover_x(const task *t, const goldfarb_idnani *d) {
 /* One step of iterative refinement. With e = (C x)[S] less its limits, dy[S] = -K[S, S]^-1 e and
  * dx = H^-1 C'dy. */
 FN void refine_x(const task *t, const goldfarb_idnani *d, mask which) {
-  const tableau *b = &d->tableau;
+  const tableau *b = &d->table;
   const reals change = scratch_of(t).c, minus_dx = scratch_of(t).a;
   rows_times(t, PLAIN, d->value, d->value + variables(t));
   EACH(k, b->order)
@@ -252,7 +252,7 @@ FN void refine_x(const task *t, const goldfarb_idnani *d, mask which) {
  * at their bounds. Adding 0.0 turns -0 into 0. */
 FN void fill_candidate(const task *t, const goldfarb_idnani *d) {
   const int m = t->job->layout.m;
-  const tableau *b = &d->tableau;
+  const tableau *b = &d->table;
   const candidate_arrays c = candidate_of(t);
   EACH(k, b->order) {
     const int own = constraint_of_row(t, k);
@@ -278,7 +278,7 @@ BULK mask solve_by_goldfarb_idnani(task *t) {
   const bool shares_matrices = !t->job->qp.H.stride && !t->job->qp.A.stride;
   if (!t->findings.has_gram || !shares_matrices) form_gram_matrix(t, &d);
   start_unconstrained(t, &d);
-  mask which = find_active_set(t, &d.tableau, undecided(t) & t->findings.definite);
+  mask which = find_active_set(t, &d.table, undecided(t) & t->findings.definite);
   for (int round = 0; round < 2 && anyone(which); round++) {
     if (round == 0) {
       recover_x(t, &d);
