@@ -21,7 +21,7 @@ bopt_error import_market(bopt_solver *solver, const bopt_market *from, bopt_mark
 bopt_error lay_out_market(bopt_solver *solver, const bopt_market *market, int64_t spare_cells,
                           market_qp *q) {
   const int64_t n = market->assets, m = market->groups + 2;
-  TRY(reserve(solver, &solver->sweep, (m + 4) * n + 2 * m + spare_cells, sizeof(double)));
+  TRY(reserve(solver, &solver->sweep, (m + 5) * n + 2 * m + spare_cells, sizeof(double)));
   double *next = solver->sweep.data, *lower = take_cells(&next, n), *upper = take_cells(&next, n);
   *q = (market_qp){.market = *market, .rows = (int)m};
   q->A = take_cells(&next, m * n);
@@ -29,6 +29,7 @@ bopt_error lay_out_market(bopt_solver *solver, const bopt_market *market, int64_
   q->row_upper = take_cells(&next, m);
   q->minus_mean = take_cells(&next, n);
   q->gradient = take_cells(&next, n);
+  q->vertex = take_cells(&next, n);
   q->spare = next;
   for (int64_t j = 0; j < n; j++) {
     lower[j] = entry_or(bopt_shared(market->min_weight), 0, j, 0);
@@ -95,7 +96,7 @@ bopt_error extreme_return(bopt_solver *solver, const market_qp *q, double sign, 
   qp.g = bopt_shared(sign > 0 ? q->minus_mean : q->market.mean);
   /* The simplex method ends exactly on the vertex. The caller's choices are meant for the QPs. */
   const request simplex = {BOPT_METHOD_SIMPLEX, BOPT_EXECUTOR_REFERENCE};
-  job lp = {.qp = qp, .result = BOPT_RESULT(.status = status, .objective = value)};
+  job lp = {.qp = qp, .result = BOPT_RESULT(.status = status, .objective = value, .x = q->vertex)};
   monitor_discount(monitor, 1);
   TRY(solve_job(solver, simplex, &lp, 1, monitor));
   *value = *status == BOPT_OPTIMAL || *status == BOPT_UNBOUNDED ? 0 - sign * *value : NAN;

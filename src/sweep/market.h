@@ -11,6 +11,7 @@ typedef struct {
   int rows;           /* with the return */
   double *A, *row_lower, *row_upper;
   double *minus_mean;
+  double *vertex;   /* the weights that extreme_return found */
   double *gradient; /* room for a g */
   double *spare;    /* what the caller asked for */
 } market_qp;

@@ -4,6 +4,7 @@
 #include "sharpe.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { MOST_POINTS = 4096, PIECE_CELLS = 1 << 20 };
 
@@ -40,6 +41,7 @@ static bopt_error begin_sweep(bopt_solver *solver, const bopt_market *from, int6
 typedef struct {
   bopt_status status; /* unless optimal, that of every point */
   double first, last;
+  bool ends_at_vertex; /* last is the greatest return */
 } span;
 
 static double spread_of_means(const bopt_market *market) {
@@ -91,8 +93,11 @@ static bopt_error find_efficient_span(bopt_solver *solver, sweep *s, span *found
   TRY(find_efficient_start(solver, s, found));
   if (found->status != BOPT_OPTIMAL) return BOPT_OK;
   TRY(extreme_return(solver, &s->q, 1, &s->monitor, &found->status, &found->last));
-  if (found->status == BOPT_UNBOUNDED)
-    *found = (span){BOPT_OPTIMAL, found->first, found->first + spread_of_means(market)};
+  found->ends_at_vertex = found->status == BOPT_OPTIMAL;
+  if (found->status == BOPT_UNBOUNDED) {
+    found->status = BOPT_OPTIMAL;
+    found->last = found->first + spread_of_means(market);
+  }
   found->first = fmin(found->first, found->last);
   return BOPT_OK;
 }
@@ -120,6 +125,14 @@ static bopt_error solve_piece(bopt_solver *solver, sweep *s, bopt_goal goal, int
                     &s->monitor);
 }
 
+/* At the greatest return the QP only breaks the LP's ties. If it finds no lower variance, the LP's
+ * vertex is the answer, and is exact. */
+static void keep_vertex_unless_beaten(const market_qp *q, double tolerance, double *weights) {
+  const double to_beat = (1 - tolerance) * variance_of(&q->market, q->vertex);
+  if (variance_of(&q->market, weights) < to_beat) return;
+  memcpy(weights, q->vertex, q->market.assets * sizeof *weights);
+}
+
 static void report_piece(const sweep *s, int64_t first, int64_t count) {
   const bopt_market *market = &s->q.market;
   const bopt_portfolios *out = &s->out;
@@ -142,10 +155,11 @@ static bopt_error solve_goal(bopt_solver *solver, const bopt_market *market, bop
   sweep s;
   TRY(IMPORT(solver, bopt_portfolios, variance, result, &s.out));
   TRY(begin_sweep(solver, market, count, &s));
-  span along = {BOPT_OPTIMAL, 0, 0};
+  span along = {.status = BOPT_OPTIMAL};
   if (goal == BOPT_GOAL_GREATEST_RETURN && count > 0) {
     TRY(extreme_return(solver, &s.q, 1, &s.monitor, &along.status, &along.first));
     along.last = along.first;
+    along.ends_at_vertex = true;
   } else if (goal == BOPT_GOAL_LEAST_VARIANCE && count > 0) {
     TRY(find_efficient_start(solver, &s, &along));
   } else if (goal == BOPT_GOAL_EXACT_RETURN && !parameters && count > 0) {
@@ -161,6 +175,10 @@ static bopt_error solve_goal(bopt_solver *solver, const bopt_market *market, bop
       s.status[i] = along.status;
     }
     if (along.status == BOPT_OPTIMAL) TRY(solve_piece(solver, &s, goal, piece));
+    for (int64_t i = 0; along.ends_at_vertex && i < piece; i++) {
+      if (s.status[i] == BOPT_OPTIMAL && s.position[i] == along.last)
+        keep_vertex_unless_beaten(&s.q, solver->tolerance, s.weights + i * s.q.market.assets);
+    }
     report_piece(&s, done, piece);
   }
   monitor_end(&s.monitor);

@@ -45,6 +45,14 @@ Test(expanded, both_kinds_of_methods_give_the_same_fields) {
   solve_model(LP, "--method simplex --plot p.svg", "optimal");
 }
 
+/* Multiplied out, the columns are parallel but for rounding. The best constant would leave 6. */
+Test(expanded, a_line_through_milliseconds_keeps_its_slope) {
+  const char *json = solve_model("var a; var b; minimize f: (a + 1700000000000 * b - 15)^2 +"
+                                 "(a + 1700000000001 * b - 15)^2 + (a + 1700000000002 * b - 18)^2;",
+                                 "", "optimal");
+  cr_assert_float_eq(field(json, "objective", 0), 1.5, 1e-2);
+}
+
 Test(expanded, quadratics_are_multiplied_out) {
   const char *model =
       "var x; var y; var s = x + y - 1; maximize f: 3 - s^2 - (x - 2) * (x + 4) / 2;"

@@ -135,6 +135,24 @@ CONFORMANCE(computed, a_row_that_overflows_passes_no_check) {
   cr_assert_eq(status_of(s, qp, NULL), BOPT_INFEASIBLE);
 }
 
+CONFORMANCE(computed, rows_that_are_all_noise) {
+  double x[2];
+  bopt_qp qp = BOPT_QP(.count = 1, .n = 2, .m = 2, .H = SHARED(1, 0, 0, 1), .g = SHARED(-1, 0),
+                       .A = SHARED(-2e-18, 0, 2e-18, 2e-18), .row_upper = SHARED(-4e-16, 2));
+  cr_assert_eq(status_of(s, qp, x), BOPT_OPTIMAL);
+  expect_near(x, VALUES(1, 0), 2, 1e-8);
+  qp.row_upper = SHARED(-0.01, 2);
+  cr_assert_eq(status_of(s, qp, x), BOPT_INFEASIBLE);
+}
+
+/* The projector has an eigenvalue of -5e-17, and so a stationary point at 5e18. */
+CONFORMANCE(computed, a_distant_saddle_is_no_minimum) {
+  const bopt_qp qp = BOPT_QP(.count = 1, .n = 2, .g = SHARED(306, -1272),
+                             .H = SHARED(0.0009168486023025668, -0.030265623914650663,
+                                         -0.030265623914650666, 0.9990831513976974));
+  cr_assert_eq(status_of(s, qp, NULL), BOPT_UNBOUNDED);
+}
+
 CONFORMANCE(computed, a_zero_cost_gives_a_point_of_ordinary_size) {
   bopt_solver *solver = open_solver(s);
   batch b = batch_new(scaled_count(s, 100), 5, 8, LINEAR);

@@ -19,9 +19,10 @@ typedef struct {
   real gradient;  /* the largest |g[j]| */
   real x_floor;   /* the smallest size of x that the data suggest */
   real x_typical, x_ceiling;
-  mask conic;   /* they suggest none, so x = 0 is optimal if any point is */
-  real g_floor; /* the smallest size of a gradient entry that they suggest */
-  mask noisy;   /* A has negligible entries */
+  mask conic;       /* they suggest none, so x = 0 is optimal if any point is */
+  real g_floor;     /* the smallest size of a gradient entry that they suggest */
+  real least_noise; /* of any limit, in the caller's units: a few roundings of an ordinary number */
+  mask noisy;       /* A has negligible entries */
 } data_sizes;
 
 typedef struct {

@@ -144,7 +144,9 @@ FN kkt_residuals measure_residuals(const task *t, point p, bool with_rounding) {
   r.infeasibility =
       larger(team_max(excess) / (1.0 + r.largest_value), team_max(own_excess) * (1 / ROW_LEEWAY));
   r.infeasibility = pick(finite, r.infeasibility, splat(INFINITE));
-  r.error = larger(r.error, r.infeasibility);
+  /* An H that is convex but for rounding has saddles, far out along its flat directions. */
+  const mask saddle = r.quadratic + r.gap_rounding < -MOST_EXCUSED * (1.0 + magnitude(r.linear));
+  r.error = larger(larger(r.error, only(saddle, splat(1))), r.infeasibility);
   return r;
 }
 

@@ -115,7 +115,7 @@ BULK scaled_residuals scaled_violation(const task *t, point p, point_sizes s) {
   mask far_out = nobody(), loose = nobody();
   EACH(i, count - n) {
     const int k = n + i;
-    const real violation = violation_at(limit, count, k, p.value[k]);
+    const real violation = violation_at(limit, count, k, p.value[k]) - t->sizes.least_noise;
     const real terms =
         smaller(rounding[k] / SUM_ROUNDING, ROW_LEEWAY * t->sizes.x_typical * unit[k]);
     const real size = larger(magnitude(p.value[k]), terms);

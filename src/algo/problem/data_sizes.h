@@ -18,8 +18,6 @@ FN real forced_size(reals limit, int count, int k) {
   return larger(larger(limit[k], limit[count + k]), splat(0));
 }
 
-FN real finite_size(real limit) { return only(limit > -INFINITE, magnitude(limit)); }
-
 /* Returns the largest entry of g, in the caller's units. */
 BULK real measure_objective(task *t, const noise_thresholds *noise) {
   const reals unit = units_of(t).unit, g = problem_of(t).g, h = problem_of(t).curvature;
@@ -42,7 +40,7 @@ BULK real measure_objective(task *t, const noise_thresholds *noise) {
 BULK real largest_size(const task *t, real free_minimum) {
   const int count = constraints(t);
   const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit, limit = problem_of(t).limit;
-  real largest = free_minimum, widest = splat(1e-300);
+  real largest = free_minimum, widest = splat(0);
   EACH(k, count) {
     const real size = larger(finite_size(limit[k]), finite_size(limit[count + k]));
     largest = larger(largest, size * per_unit[k]);
@@ -50,7 +48,8 @@ BULK real largest_size(const task *t, real free_minimum) {
   }
   largest = team_max(largest);
   widest = team_max(widest);
-  return pick(largest * widest > NEXT_TO_NOTHING, largest, 1.0 / larger(widest, splat(1e-100)));
+  return pick(largest * widest > NEXT_TO_NOTHING, largest,
+              1.0 / pick(widest > 0, widest, splat(1)));
 }
 
 BULK void measure_data(task *t, const noise_thresholds *noise, double noise_limit) {
@@ -85,14 +84,14 @@ BULK void measure_data(task *t, const noise_thresholds *noise, double noise_limi
 
 /* Of the sizes that the rows and variables have in the caller's units, the one nearest to 1. Only
  * rows can raise it above 1. */
-BULK real ordinary_size(const task *t) {
+BULK real ordinary_size(const task *t, real largest_x) {
   const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit;
   real least = splat(INFINITE), most = splat(0);
   mask has_rows = nobody();
   EACH(k, constraints(t)) {
     const real size = only(per_unit[k] > 0, unit[k] * t->sizes.x_typical);
     least = least_nonzero(least, size);
-    most = larger(most, size);
+    most = larger(most, only(per_unit[k] > 0, unit[k] * largest_x));
     if (k >= variables(t)) has_rows |= size > 0;
   }
   most = team_max(most);
@@ -102,11 +101,13 @@ BULK real ordinary_size(const task *t) {
 
 /* An empty row or column has only its limits to go by. They are made to look typical, unless they
  * are the rounding error of an ordinary number. */
-BULK void complete_units(const task *t) {
+BULK void complete_units(task *t) {
   const int count = constraints(t);
   const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit, limit = problem_of(t).limit;
-  const real ordinary = ordinary_size(t);
-  const real noise = smaller(DATA_ROUNDING * ordinary, splat(LARGEST_NOISE * t->job->tolerance));
+  const real ordinary = ordinary_size(t, t->sizes.x_typical);
+  const real rounded = ordinary_size(t, larger(t->sizes.x_ceiling, t->sizes.x_typical));
+  t->sizes.least_noise = 5e-16 * smaller(rounded, splat(1));
+  const real noise = smaller(DATA_ROUNDING * rounded, splat(LARGEST_NOISE * t->job->tolerance));
   EACH(k, count) {
     const mask empty = per_unit[k] == 0;
     if (!anyone(empty)) continue;
@@ -124,5 +125,6 @@ BULK void complete_units(const task *t) {
 /* How far a limit of constraint k may be from what was meant. */
 FN real limit_noise(const task *t, int k) {
   const real size = larger(t->sizes.x_ceiling, t->sizes.x_typical) * units_of(t).unit[k];
-  return smaller(DATA_ROUNDING * size, splat(LARGEST_NOISE * t->job->tolerance));
+  return smaller(larger(DATA_ROUNDING * size, t->sizes.least_noise),
+                 splat(LARGEST_NOISE * t->job->tolerance));
 }

@@ -9,10 +9,10 @@
 
 /* The share of its row and of its column below which an entry is negligible. */
 #define NEGLIGIBLE 1e-13
-/* A whole column is negligible if it is so beside the others, and below this. */
+/* Sizes below this may be noise even if nothing larger stands beside them. */
 #define NEXT_TO_NOTHING 1e-14
-/* The entries of a row that is below this need be negligible only in their columns. */
-#define FAINT_ROW 1e-12
+/* A whole row or column below this need be negligible only beside the others. */
+#define FAINT_LINE 1e-12
 
 /* Entries up to these magnitudes are negligible. A's entry (i, j) must be below the thresholds of
  * both row i and column j, unless the column's is infinite. */
@@ -35,6 +35,8 @@ FN mask counts_in_hessian(const noise_thresholds *noise, reals h, int j) {
   return h[j] > noise->curvature * noise->of_columns[j] * noise->of_columns[j];
 }
 
+FN real finite_size(real limit) { return only(limit > -INFINITE, magnitude(limit)); }
+
 FN real largest_in(matrix_line line) {
   real largest = splat(0);
   for (int e = line.first; e < line.end; e++)
@@ -45,25 +47,28 @@ FN real largest_in(matrix_line line) {
 BULK noise_thresholds find_noise(const task *t, reals of_lines, reals of_columns) {
   const int n = variables(t), count = constraints(t);
   const reals g = problem_of(t).g, h = problem_of(t).curvature;
-  real in_rows = splat(1e-300), in_g = splat(1e-300), in_h = splat(1e-300);
+  real in_limits = splat(0), in_rows = splat(1e-300), in_g = splat(1e-300), in_h = splat(1e-300);
   EACH(k, count) {
     of_lines[k] = largest_in(line_of_rows(t, k));
     in_rows = larger(in_rows, of_lines[k]);
+    for (int j = k; k >= n && j < 2 * count; j += count)
+      in_limits = larger(in_limits, finite_size(problem_of(t).limit[j]));
     if (k < n) in_g = larger(in_g, magnitude(g[k])), in_h = larger(in_h, h[k]);
   }
   in_rows = team_max(in_rows), in_g = team_max(in_g), in_h = team_max(in_h);
+  /* Where all of A is small, the rows' limits tell whether it is noise. */
+  const real ordinary = larger(in_rows, smaller(team_max(in_limits), splat(1)));
   EACH(k, count) {
     if (k >= n) {
-      of_lines[k] = pick(of_lines[k] <= FAINT_ROW, splat(1), NEGLIGIBLE * of_lines[k]);
+      of_lines[k] = pick(of_lines[k] <= FAINT_LINE, splat(1), NEGLIGIBLE * of_lines[k]);
       continue;
     }
     const real curvature = only(h[k] > NEGLIGIBLE * in_h, h[k]);
     const real share = larger(larger(of_lines[k] / in_rows, magnitude(g[k]) / in_g),
                               square_root(curvature / in_h));
     const real largest = larger(larger(of_lines[k], magnitude(g[k])), h[k]);
-    of_columns[k] =
-        pick((share <= NEGLIGIBLE) & (largest <= NEXT_TO_NOTHING), splat(INFINITE), share);
-    of_lines[k] = NEGLIGIBLE * in_rows * of_columns[k];
+    of_columns[k] = pick((share <= NEGLIGIBLE) & (largest <= FAINT_LINE), splat(INFINITE), share);
+    of_lines[k] = NEGLIGIBLE * ordinary * of_columns[k];
   }
   team_sync();
   const noise_thresholds noise = {of_lines, of_columns, NEGLIGIBLE * in_g, NEGLIGIBLE * in_h};

@@ -14,6 +14,8 @@
 #define ROUNDING (64 * DBL_EPSILON)
 /* Relative to the objective, where the minimum is not unique. */
 #define MOST_FLAT_TERMS 1e4
+/* The ratio of two diagonal entries of H beyond which a flat direction may be none. */
+#define WIDE_CURVATURES 1e8
 
 typedef struct {
   problem *p;
@@ -145,6 +147,19 @@ static bool step_gains(const review *r, double start, double least) {
   return false;
 }
 
+/* Columns such as 1 and a clock time are parallel to the rounding of H, although they differ. */
+static bool has_raw_units(const bopt_qp *qp) {
+  double least = INFINITY, greatest = 0;
+  for (int j = 0; j < qp->n; j++) {
+    for (int e = qp->H_pattern.row_start[j]; e < qp->H_pattern.row_start[j + 1]; e++) {
+      if (qp->H_pattern.column[e] != j || qp->H.data[e] == 0) continue;
+      least = fmin(least, fabs(qp->H.data[e]));
+      greatest = fmax(greatest, fabs(qp->H.data[e]));
+    }
+  }
+  return greatest > WIDE_CURVATURES * least;
+}
+
 static bool minimum_holds(const review *r) {
   problem *p = r->p;
   if (!evaluate(r, p->result.x)) return false;
@@ -165,6 +180,7 @@ static bool minimum_holds(const review *r) {
   if (step == BOPT_NONCONVEX) return !r->strict;
   /* Where the curvature is lost, a slope within the rounding of large terms can gain much. */
   if (found.flat_directions && cancels) return false;
+  if (found.flat_directions && r->strict && !vanishes && has_raw_units(&p->qp)) return false;
   if (stationary) return true;
   return step == BOPT_OPTIMAL || step == BOPT_UNBOUNDED ? !step_gains(r, start, allowed)
                                                         : !r->strict;
