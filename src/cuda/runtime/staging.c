@@ -108,6 +108,7 @@ job chunk_job(const staging *s, int64_t first, int64_t count, char *shared, char
   set_outputs(&chunk.result, &outputs);
   chunk.qp.count = count;
   chunk.nlp.starts.first += first;
+  chunk.nlp.tape.identifying = NULL; /* on the host, and no kernel reads it */
   chunk.pattern.indices = (int32_t *)shared;
   shared += s->pattern_bytes;
   if (s->family) chunk.qp = family_qp(&s->family->shape, count, (double *)shared, next);
