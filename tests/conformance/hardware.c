@@ -1,13 +1,19 @@
 /* The setups of the machine that the tests run on. */
 #include "suite.h"
 
+#ifdef __SANITIZE_ADDRESS__
+enum { EFFORT = 40 }; /* each problem takes several times as long */
+#else
+enum { EFFORT = 100 };
+#endif
+
 struct criterion_test_params all_setups(void) {
   static setup setups[32];
   int count = 0;
   for (bopt_executor e = BOPT_EXECUTOR_REFERENCE; bopt_executor_name(e); e++) {
-    setups[count++] = (setup){e, 100, 0, BOPT_FORM_AUTO};
+    setups[count++] = (setup){e, EFFORT, 0, BOPT_FORM_AUTO};
     if (e == BOPT_EXECUTOR_CUDA_WARP || e == BOPT_EXECUTOR_CUDA_BLOCK) continue;
-    setups[count++] = (setup){e, 100, 0, BOPT_FORM_SPARSE};
+    setups[count++] = (setup){e, EFFORT, 0, BOPT_FORM_SPARSE};
   }
   return cr_make_param_array(setup, setups, count);
 }
