@@ -4,7 +4,9 @@
  * matrices that differ from the caller's by a rounding of each entry, whatever their scaling, or
  * by entries that are negligible. That takes exact zeros where an iterate has noise, hence the
  * cutoff on small entries. A product below the share `noise` of its matrix's counts as zero. What a
- * certificate proves must exceed the rounding error of the data. */
+ * certificate proves must exceed the rounding error of the data.
+ *
+ * The two checks run seldom, and are called: inlined, they make a kernel spill registers. */
 #pragma once
 
 #include "algo/problem/data_sizes.h"
@@ -66,7 +68,7 @@ FN real least_row_norm(const task *t, int k) {
 
 /* Farkas: if A'y + z = 0, then y'Ax + z'x = 0 for every x, which the limits rule out when they
  * force that sum above zero. Builds (z, y) in scratch a from the candidate y, found at x. */
-BULK mask check_infeasible(const task *t, reals x, reals y, double cutoff, double noise) {
+CALLED mask check_infeasible(const task *t, reals x, reals y, double cutoff, double noise) {
   const int n = variables(t), count = constraints(t);
   const reals multiplier = scratch_of(t).a, terms = scratch_of(t).b, limit = problem_of(t).limit;
   const reals unit = units_of(t).unit;
@@ -167,7 +169,7 @@ BULK real escaping_along(const task *t, reals ray, double noise) {
 }
 
 /* A ray has Hd = 0 and g'd < 0, and leaves no limit. Builds d in scratch a from the candidate. */
-BULK mask check_ray(const task *t, reals candidate, double cutoff, double noise) {
+CALLED mask check_ray(const task *t, reals candidate, double cutoff, double noise) {
   const int n = variables(t), count = constraints(t);
   const reals ray = scratch_of(t).a, limit = problem_of(t).limit, g = problem_of(t).g;
   const reals per_unit = units_of(t).per_unit;
