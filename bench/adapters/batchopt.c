@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_VARIABLES = 4096 };
-
 /* One solver lasts for the run, as the peers' workspaces do. */
 static bopt_solver *solver_for(int threads, bopt_device device) {
   static bopt_solver *solver;
@@ -18,28 +16,33 @@ static bopt_solver *solver_for(int threads, bopt_device device) {
   return solver;
 }
 
+static bopt_array given(strided array) { return bopt_each(array.data, array.stride); }
+
+/* The outputs are those that the Python package asks for. Only untimed calls have a ray. */
 double solve_batch(const qp_batch *b) {
-  static const double zeros[MOST_VARIABLES];
   bopt_solver *solver = solver_for(b->threads, (bopt_device)b->variant);
-  const int64_t n = b->n, m = b->m;
   const bopt_qp qp =
-      BOPT_QP(.count = b->count, .n = b->n, .m = b->m,
-              .H = bopt_each(b->H, b->shared_h || !b->H ? 0 : n * n), .g = bopt_each(b->g, n),
-              .A = bopt_each(b->A, b->shared_a ? 0 : m * n), .row_lower = bopt_each(b->limit, m),
-              .row_upper = b->equalities ? bopt_each(b->limit, m) : bopt_shared(NULL),
-              .lower = bopt_shared(b->nonnegative ? zeros : NULL));
+      BOPT_QP(.count = b->count, .n = b->n, .m = b->m, .H = given(b->H), .g = given(b->g),
+              .A = given(b->A), .row_lower = given(b->row_lower), .row_upper = given(b->row_upper),
+              .lower = given(b->lower), .upper = given(b->upper));
+  const bopt_result result =
+      BOPT_RESULT(.status = (bopt_status *)b->status, .x = b->x, .y = b->y, .z = b->z,
+                  .ray = b->ray, .objective = b->objective, .iterations = b->iterations);
   const double start = now();
-  const bopt_error error =
-      bopt_solve_qp(solver, &qp, &BOPT_RESULT(.x = b->x, .y = b->y, .z = b->z));
+  const bopt_error error = bopt_solve_qp(solver, &qp, &result);
   return error ? NAN : now() - start;
 }
 
-double solve_frontier(const qp_batch *b, const double *targets) {
+double solve_frontier(const qp_batch *b, const double *targets, double *expected_return,
+                      double *variance) {
   bopt_solver *solver = solver_for(1, BOPT_DEVICE_CPU);
-  const bopt_market market = BOPT_MARKET(.assets = b->n, .mean = b->A + b->n, .covariance = b->H);
+  const bopt_market market =
+      BOPT_MARKET(.assets = b->n, .mean = b->A.data + b->n, .covariance = b->H.data);
+  const bopt_portfolios result =
+      BOPT_PORTFOLIOS(.status = (bopt_status *)b->status, .weights = b->x,
+                      .expected_return = expected_return, .variance = variance);
   const double start = now();
-  const bopt_error error =
-      bopt_solve_frontier(solver, &market, b->count, targets, &BOPT_PORTFOLIOS(.weights = b->x));
+  const bopt_error error = bopt_solve_frontier(solver, &market, b->count, targets, &result);
   return error ? NAN : now() - start;
 }
 

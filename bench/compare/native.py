@@ -3,38 +3,48 @@
 from __future__ import annotations
 
 import ctypes
-from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .problems import Array, Batch
+from .batch import AXES, Answer, Array, Batch, Proof
+from .checks import TOLERANCE
 
-CPU, CUDA = 1, 2
+CPU, CUDA = 1, 2  # our variants
+ELIMINATING, WARM, SHORTCUT = 1, 2, 4  # the bits of DAQP's
+
+Outputs = dict[str, NDArray[Any]]
+
+
+class Strided(ctypes.Structure):
+    _fields_ = (("data", ctypes.c_void_p), ("stride", ctypes.c_int64))
 
 
 class QpBatch(ctypes.Structure):
     _fields_ = (
         ("count", ctypes.c_int64),
-        *(
-            (name, ctypes.c_int)
-            for name in ("n", "m", "shared_h", "shared_a", "equalities", "nonnegative", "variant", "threads")
-        ),
-        *((name, ctypes.c_void_p) for name in ("H", "g", "A", "limit", "x", "y", "z")),
+        *((name, ctypes.c_int) for name in ("n", "m", "variant", "threads")),
+        *((name, Strided) for name in AXES),
+        *((name, ctypes.c_void_p) for name in ("x", "y", "z", "ray", "objective", "status", "iterations")),
     )
 
 
-@dataclass
-class Answer:
-    seconds: float
-    x: Array
-    y: Array | None = None
-    z: Array | None = None
+def address(array: NDArray[Any]) -> ctypes.c_void_p:
+    assert array.flags.c_contiguous
+    return ctypes.c_void_p(array.ctypes.data)
 
 
-def address(array: Array | None) -> ctypes.c_void_p:
-    assert array is None or array.flags.c_contiguous
-    return ctypes.c_void_p(None if array is None else array.ctypes.data)
+def strided(array: Array | None) -> Strided:
+    if array is None or not array.size:
+        return Strided()
+    return Strided(address(array), array[0].size if len(array) > 1 else 0)
+
+
+def blank(*shape: int, dtype: type = float) -> NDArray[Any]:
+    """Filled, so that no solver is timed on page faults."""
+    return np.full(shape, np.nan if dtype is float else 0, dtype)
 
 
 class Adapter:
@@ -47,23 +57,49 @@ class Adapter:
         function.restype = ctypes.c_double
         return float(function(*arguments))
 
-    def run(self, name: str, batch: Batch, *arguments: object) -> Answer:
-        (count, n), m = batch.g.shape, batch.limit.shape[1]
-        x, y, z = np.full((count, n), np.nan), np.full((count, m), np.nan), np.full((count, n), np.nan)
-        shared = [a is not None and len(a) < count for a in (batch.H, batch.A)]
-        arrays = map(address, (batch.H, batch.g, batch.A, batch.limit, x, y, z))
-        given = QpBatch(
-            count, n, m, *shared, batch.equalities, batch.nonnegative, self.variant, self.threads, *arrays
-        )
-        return Answer(self.call(name, ctypes.byref(given), *arguments), x, y, z)
+    def run(self, name: str, batch: Batch, outputs: Outputs, *arguments: object) -> float:
+        inputs = (strided(getattr(batch, array)) for array in AXES)
+        addresses = {output: address(array) for output, array in outputs.items()}
+        given = QpBatch(batch.count, batch.n, batch.m, self.variant, self.threads, *inputs, **addresses)
+        return self.call(name, ctypes.byref(given), *arguments)
 
     def batch(self, batch: Batch) -> Answer:
-        return self.run("solve_batch", batch)
-
-    def frontier(self, batch: Batch) -> Answer:
-        targets = batch.limit[:, 1].copy()
-        return self.run("solve_frontier", batch, address(targets))
+        x = blank(batch.count, batch.n)
+        return Answer(self.run("solve_batch", batch, {"x": x}), x)
 
     def starts(self, model: int, path: Path, starts: Array) -> Answer:
         x = starts.copy()
         return Answer(self.call("solve_starts", model, bytes(path), ctypes.c_int64(len(x)), address(x)), x)
+
+
+class Batchopt(Adapter):
+    """Asks for the outputs that users get."""
+
+    def __init__(self, folder: Path, device: int = CPU, threads: int = 1) -> None:
+        super().__init__(folder, "batchopt", device, threads)
+
+    @staticmethod
+    def outputs(batch: Batch) -> Outputs:
+        vectors = {name: blank(batch.count, batch.m if name == "y" else batch.n) for name in "xyz"}
+        integers = {name: blank(batch.count, dtype=np.int32) for name in ("status", "iterations")}
+        return {**vectors, **integers, "objective": blank(batch.count)}
+
+    def batch(self, batch: Batch) -> Answer:
+        outputs = self.outputs(batch)
+        return Answer(self.run("solve_batch", batch, outputs), outputs["x"], outputs["status"])
+
+    def proof(self, batch: Batch) -> Proof:
+        outputs = self.outputs(batch) | {"ray": blank(batch.count, batch.n)}
+        if np.isnan(self.run("solve_batch", batch, outputs)):
+            raise RuntimeError("bopt_solve_qp refuses the batch")
+        return Proof(*(outputs[name] for name in ("status", "x", "y", "z", "ray")))
+
+    def frontier(self, batch: Batch) -> Answer:
+        targets = batch.full("row_lower")[:, 1].copy()
+        x, status = blank(batch.count, batch.n), blank(batch.count, dtype=np.int32)
+        mean, variance = blank(2, batch.count)
+        arguments = map(address, (targets, mean, variance))
+        seconds = self.run("solve_frontier", batch, {"x": x, "status": status}, *arguments)
+        fit = np.isclose([mean, variance], [x @ batch.A[0, 1], 2 * batch.objective(x)], TOLERANCE, 1e-14)
+        x[~fit.all(axis=0)] = np.nan  # so a point fails unless these two are those of its weights
+        return Answer(seconds, x, status)

@@ -1,65 +1,15 @@
-"""The problems of docs/benchmarks.md, drawn with NumPy, and the check of their answers."""
+"""The random families and the frontiers of docs/benchmarks.md."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import nnls
 
-Array = NDArray[np.float64]
+from .batch import Array, Batch, times
+
 FAMILIES = ("qp-ineq", "qp-eq-box", "lp", "qp-shared", "portfolio")
-TOLERANCE = 1e-6
-
-
-@dataclass
-class Batch:
-    """Minimize x'Hx/2 + g'x with Ax = limit or Ax >= limit. A shared matrix has one member."""
-
-    H: Array | None
-    g: Array
-    A: Array
-    limit: Array
-    equalities: bool
-    nonnegative: bool
-
-    def first(self, count: int) -> Batch:
-        H = None if self.H is None else self.H[:count]
-        return replace(self, H=H, g=self.g[:count], A=self.A[:count], limit=self.limit[:count])
-
-    def curvature(self, x: Array) -> Array:
-        return np.zeros_like(x) if self.H is None else times(self.H, x)
-
-    def objective(self, x: Array) -> Array:
-        return np.asarray(((0.5 * self.curvature(x) + self.g) * x).sum(axis=1))
-
-    def violation(self, x: Array) -> Array:
-        excess = self.limit - times(self.A, x)
-        worst = (abs(excess) if self.equalities else excess).max(axis=1)
-        if self.nonnegative:
-            worst = np.maximum(worst, -x.min(axis=1))
-        return np.asarray(worst / (1 + abs(x).max(axis=1)))
-
-    def is_optimal(self, x: Array, y: Array, z: Array) -> NDArray[np.bool_]:
-        """By the optimality conditions."""
-        hx, aty = self.curvature(x), times(self.A.transpose(0, 2, 1), y)
-        size = 1 + np.maximum(abs(hx), abs(self.g)).max(axis=1)
-        signs = [-z if self.nonnegative else abs(z)] + ([] if self.equalities else [-y])
-        dual = np.hstack([abs(hx + self.g - aty - z), *signs]).max(axis=1) / size
-        gap = abs(y * (times(self.A, x) - self.limit)).sum(axis=1) + abs(x * z).sum(axis=1)
-        errors = [self.violation(x), dual, gap / (1 + abs(self.objective(x)))]
-        return np.asarray(np.max(errors, axis=0) <= TOLERANCE)
-
-    def agrees(self, x: Array, optimum: Array, size: Array) -> NDArray[np.bool_]:
-        """By feasibility, and an objective that is known to be optimal."""
-        close = abs(self.objective(x) - optimum) <= TOLERANCE * size
-        return np.asarray(close & (self.violation(x) <= TOLERANCE))
-
-
-def times(matrices: Array, vectors: Array) -> Array:
-    return (matrices @ vectors[:, :, None])[:, :, 0]
 
 
 def hessians(rng: np.random.Generator, count: int, n: int, condition: float | None) -> Array:
@@ -87,11 +37,16 @@ def markets(rng: np.random.Generator, count: int, n: int, own: float = 1) -> tup
     return mean, centred.transpose(0, 2, 1) @ centred / (5 * n - 1)
 
 
+def standard_form(H: Array | None, g: Array, A: Array, limit: Array) -> Batch:
+    """Ax = limit and x >= 0."""
+    return Batch(len(limit), H, g, A, limit, limit, np.zeros((1, g.shape[1])))
+
+
 def draw(family: str, n: int, count: int, seed: int, condition: float | None, planted: bool) -> Batch:
     rng = np.random.default_rng([seed, n, FAMILIES.index(family)])
     if family == "portfolio":
         mean, covariance = markets(rng, count, n, min(1, (n / condition) ** 0.5) if condition else 1)
-        return Batch(covariance, -0.1 * mean, np.ones((1, 1, n)), np.ones((count, 1)), True, True)
+        return standard_form(covariance, -0.1 * mean, np.ones((1, 1, n)), np.ones((count, 1)))
     bounded = family in ("qp-eq-box", "lp")
     m, members = n // 2 if bounded else 2 * n, 1 if family == "qp-shared" else count
     H = None if family == "lp" else hessians(rng, members, n, condition)
@@ -104,11 +59,10 @@ def draw(family: str, n: int, count: int, seed: int, condition: float | None, pl
     else:
         y, slack = activity(rng, count, m, n // 2 if planted else 0)
         x, z = rng.standard_normal((count, n)), np.zeros((count, n))
-    batch = Batch(H, z, A, times(A, x) - slack, bounded, bounded)
     if not planted:  # x is then just feasible, and a positive z keeps an LP bounded
         z = rng.uniform(0.1, 1.1, (count, n)) if H is None else 3 * rng.standard_normal((count, n))
-    batch.g = times(A.transpose(0, 2, 1), y) + z - batch.curvature(x)
-    return batch
+    g, limit = times(A.transpose(0, 2, 1), y) + z - (0 if H is None else times(H, x)), times(A, x) - slack
+    return standard_form(H, g, A, limit) if bounded else Batch(count, H, g, A, row_lower=limit)
 
 
 def read_orlib(path: Path) -> tuple[Array, Array]:
@@ -129,18 +83,4 @@ def frontier(mean: Array, covariance: Array, points: int) -> Batch:
     targets = np.linspace(mean.max(), mean @ weights / weights.sum(), points + 1)[1:]
     rows = np.array([[np.ones_like(mean), mean]])
     limits = np.column_stack([np.ones(points), targets])
-    return Batch(covariance[None], np.zeros((points, len(mean))), rows, limits, True, True)
-
-
-def is_himmelblau_minimum(x: Array) -> NDArray[np.bool_]:
-    minima = [(3, 2), (-3.6546052, 2.7377183), (-0.2983476, 2.8956208), (-3.5485374, -1.4194150)]
-    return np.asarray(abs(x[:, None] - minima).max(axis=2).min(axis=1) <= 1e-4)
-
-
-def is_equilibrium(x: Array) -> NDArray[np.bool_]:
-    energy = [-6.089, -17.164, -34.054, -5.914, -24.721, -14.986, -24.1, -10.708, -26.662, -22.179]
-    atoms = [[1, 2, 2, 0, 0, 1, 0, 0, 0, 1], [0, 0, 0, 1, 2, 1, 1, 0, 0, 0], [0, 0, 1, 0, 0, 0, 1, 1, 2, 1]]
-    amount = np.exp(x)
-    f = (amount * (energy + x - np.log(amount.sum(axis=1, keepdims=True)))).sum(axis=1)
-    feasible = abs(amount @ np.transpose(atoms) - [2, 1, 1]).max(axis=1) <= TOLERANCE
-    return np.asarray(feasible & (abs(f / -47.7610908594 - 1) <= TOLERANCE))
+    return standard_form(covariance[None], np.zeros((1, len(mean))), rows, limits)

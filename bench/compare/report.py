@@ -4,22 +4,41 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
+from statistics import geometric_mean
 
 from matplotlib.figure import Figure
 
 from .races import OURS, Race
 
 HEADER = (
-    "| Workload | n | Count | Ratio | Microseconds each, and the share that failed |\n|---|---|---|---|---|"
+    "| Workload | n | m | Count | Ratio | Against | Microseconds each, and the share that failed |\n"
+    "|---|---|---|---|---|---|---|"
 )
+
+
+def rounded(number: float) -> str:
+    return f"{float(f'{number:.3g}'):g}"
 
 
 def table_row(race: Race) -> str:
     cells = []
     for name, t in sorted(race.timings.items(), key=lambda item: (item[0] != OURS, item[1].microseconds)):
         failed = f" ({t.failed} of {t.count})" if t.failed else ""
-        cells.append(f"{name} {float(f'{t.microseconds:.3g}'):g}{failed}")
-    return f"| {race.workload} | {race.n} | {race.count} | {race.ratio():.1f} | {'; '.join(cells)} |"
+        cells.append(f"{name} {rounded(t.microseconds)}{failed}")
+    outcome = f"{rounded(race.ratio())} | {race.rival()}" if race.rival() else "| no peer counts"
+    return f"| {race.workload} | {race.n} | {race.m} | {race.count} | {outcome} | {'; '.join(cells)} |"
+
+
+def summary(races: list[Race]) -> str:
+    rated = [race for race in races if race.rival()]
+    failed = f"{sum(race.timings[OURS].failed for race in races)} of our answers failed."
+    if not rated:
+        return f"There is no ratio. {failed}"
+    mean, least = geometric_mean(race.ratio() for race in rated), min(rated, key=Race.ratio)
+    return (
+        f"Geometric mean {rounded(mean)} over {len(rated)} of {len(races)} workloads; "
+        f"least {rounded(least.ratio())} ({least.workload}, n = {least.n}). {failed}"
+    )
 
 
 def plot(races: list[Race], label: str, position: Callable[[Race], int], path: Path) -> None:

@@ -3,128 +3,164 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 
-from .native import Answer
-from .problems import Array, Batch
+from .batch import AXES, Answer, Array, Batch
 
 
-def members(batch: Batch) -> Iterator[tuple[Array, Array, Array, Array, bool]]:
-    """H, g, A, the limit, and whether the matrices are those of the last member."""
-    n = batch.g.shape[1]
-    H = np.zeros((1, n, n)) if batch.H is None else batch.H
-    for i, (g, limit) in enumerate(zip(batch.g, batch.limit, strict=True)):
-        yield H[i % len(H)], g, batch.A[i % len(batch.A)], limit, i > 0 and len(H) == len(batch.A) == 1
+def finite(limits: Array) -> Array:
+    return np.clip(limits, -1e20, 1e20)
+
+
+def has_bounds(batch: Batch) -> bool:
+    return batch.lower is not None or batch.upper is not None
 
 
 def piqp_batch(batch: Batch) -> Answer:
     import piqp
 
-    solver, seconds, x = piqp.DenseSolver(), 0.0, list[Array]()
+    solver, seconds, x = piqp.DenseSolver(), 0.0, np.full((batch.count, batch.n), np.nan)
     solver.settings.compute_timings = True
-    for H, g, A, limit, same in members(batch):
-        data = {"c": g, "b" if batch.equalities else "h_l": limit}
-        if not same:
-            data |= {"P": np.asfortranarray(H), "A" if batch.equalities else "G": np.asfortranarray(A)}
-        if x:
-            solver.update(**data)
-        else:
-            solver.setup(**data, x_l=np.zeros_like(g) if batch.nonnegative else None)
-        solver.solve()
+    equal, every = batch.equalities(), np.ones(batch.n, bool)
+    other = ~equal & np.isfinite([batch.full("row_lower"), batch.full("row_upper")]).any(axis=(0, 1))
+    arguments = {
+        "P": ("H", every),
+        "c": ("g", every),
+        "A": ("A", equal),
+        "b": ("row_lower", equal),
+        "G": ("A", other),
+        "h_l": ("row_lower", other),
+        "h_u": ("row_upper", other),
+        "x_l": ("lower", every),
+        "x_u": ("upper", every),
+    }
+    for i in range(batch.count):
+        data = {
+            key: np.asfortranarray(batch.full(name)[i][rows])
+            for key, (name, rows) in arguments.items()
+            if rows.any() and (i == 0 or batch.varies(name))
+        }
+        (solver.update if i else solver.setup)(**data)
+        if solver.solve() not in (piqp.PIQP_PRIMAL_INFEASIBLE, piqp.PIQP_DUAL_INFEASIBLE):
+            x[i] = solver.result.x
         info = solver.result.info
-        seconds += info.solve_time + (info.update_time if x else info.setup_time)
-        x.append(solver.result.x.copy())
-    return Answer(seconds, np.array(x))
+        seconds += info.solve_time + (info.update_time if i else info.setup_time)
+    return Answer(seconds, x)
 
 
 def osqp_batch(batch: Batch) -> Answer:
     import osqp
 
-    solver, seconds, x = osqp.OSQP(), 0.0, []
-    for H, g, A, limit, same in members(batch):
-        bounds = len(g) if batch.nonnegative else 0
-        low = np.concatenate([limit, np.zeros(bounds)])
-        high = np.concatenate([limit if batch.equalities else limit + np.inf, np.full(bounds, np.inf)])
-        if same:
-            solver.update(q=g, l=low, u=high)
+    solver, seconds, x = osqp.OSQP(), 0.0, np.full((batch.count, batch.n), np.nan)
+    H, g, A, (low, high) = batch.full("H"), batch.full("g"), batch.full("A"), batch.limits()
+    used = np.isfinite([low, high]).any(axis=(0, 1))
+    for i in range(batch.count):
+        vectors = {"q": g[i].copy(), "l": low[i, used], "u": high[i, used]}
+        if i and not batch.varies("H", "A"):
+            solver.update(**vectors)
         else:
-            rows = sparse.csc_matrix(np.vstack([A, np.eye(bounds, len(g))]))
+            half = sparse.csc_matrix(np.triu(H[i]))
+            rows = sparse.csc_matrix(np.vstack([A[i], np.eye(batch.n)])[used])
             solver = osqp.OSQP()
-            solver.setup(
-                sparse.csc_matrix(np.triu(H)), g, rows, low, high, eps_abs=1e-8, eps_rel=1e-8, verbose=False
-            )
+            try:
+                solver.setup(P=half, A=rows, **vectors, eps_abs=1e-8, eps_rel=1e-8, verbose=False)
+            except osqp.OSQPException as error:
+                raise RuntimeError(f"its setup fails with the error {error}") from error
         result = solver.solve(raise_error=False)
         seconds += result.info.run_time
-        x.append(result.x)
-    return Answer(seconds, np.array(x, dtype=float))
+        if "infeasible" not in result.info.status:
+            x[i] = result.x
+    return Answer(seconds, x)
 
 
-def highs_batch(batch: Batch) -> Answer:
+def highs_batch(batch: Batch, warm: bool = False) -> Answer:
+    """With warm, which needs shared matrices, each member starts from the basis of the one before."""
     import highspy
 
-    seconds, x = 0.0, []
-    for H, g, A, limit, _ in members(batch):
-        n, rows, half = len(g), sparse.csr_matrix(A), sparse.csc_matrix(np.tril(H))
-        solver = highspy.Highs()  # type: ignore[no-untyped-call]
-        solver.setOptionValue("output_flag", False)
-        solver.setOptionValue("threads", 1)
-        solver.setOptionValue("presolve", "off")
-        solver.setOptionValue("time_limit", 5.0)
-        solver.addVars(n, np.full(n, 0 if batch.nonnegative else -np.inf), np.full(n, np.inf))
+    n, m, seconds, x = batch.n, batch.m, 0.0, np.full((batch.count, batch.n), np.nan)
+    for i, (H, g, A, row_lower, row_upper, lower, upper) in enumerate(
+        zip(*map(batch.full, AXES), strict=True)
+    ):
+        if i == 0 or not warm:
+            rows, half = sparse.csr_matrix(A), sparse.csc_matrix(np.tril(H))
+            solver = highspy.Highs()  # type: ignore[no-untyped-call]
+            solver.setOptionValue("output_flag", False)
+            solver.setOptionValue("threads", 1)
+            solver.setOptionValue("presolve", "off")
+            solver.addVars(n, lower, upper)
+            solver.addRows(m, row_lower, row_upper, rows.nnz, rows.indptr, rows.indices, rows.data)
+            if half.nnz:
+                solver.passHessian(n, half.nnz, 1, half.indptr, half.indices, half.data)
+        else:
+            solver.changeColsBounds(n, np.arange(n), lower, upper)
+            for k in range(m):
+                solver.changeRowBounds(k, row_lower[k], row_upper[k])
         solver.changeColsCost(n, np.arange(n), g)
-        high = limit if batch.equalities else limit + np.inf
-        solver.addRows(len(A), limit, high, rows.nnz, rows.indptr, rows.indices, rows.data)
-        if half.nnz:
-            solver.passHessian(n, half.nnz, 1, half.indptr, half.indices, half.data)
+        before = solver.getRunTime()  # its clock runs on from one solve to the next
+        solver.setOptionValue("time_limit", before + 5)
         solver.run()
-        seconds += solver.getRunTime()
-        x.append(solver.getSolution().col_value or [np.nan] * n)
-    return Answer(seconds, np.array(x))
+        seconds += solver.getRunTime() - before
+        if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            x[i] = solver.getSolution().col_value
+    return Answer(seconds, x)
 
 
 def proxqp_batch(batch: Batch) -> Answer:
     import proxsuite
 
-    dense = proxsuite.proxqp.dense
-
-    n, m = batch.g.shape[1], batch.limit.shape[1]
+    dense, equal = proxsuite.proxqp.dense, batch.equalities()
     problems = dense.VectorQP()
-    for H, g, A, limit, _ in members(batch):
-        qp = dense.QP(n, m * batch.equalities, m * (not batch.equalities), batch.nonnegative)
+    for H, g, A, row_lower, row_upper, lower, upper in zip(*map(batch.full, AXES), strict=True):
+        qp = dense.QP(batch.n, int(equal.sum()), int((~equal).sum()), has_bounds(batch))
         qp.settings.eps_abs, qp.settings.max_iter = 1e-8, 100
-        if batch.equalities:
-            qp.init(H, g, A, limit, None, None, None, np.zeros(n), np.full(n, 1e20))
-        else:
-            qp.init(H, g, None, None, A, limit, np.full(m, 1e20))
+        rows = A[equal], row_lower[equal], A[~equal], finite(row_lower[~equal]), finite(row_upper[~equal])
+        box = (finite(lower), finite(upper)) if has_bounds(batch) else ()
+        qp.init(H.copy(), g.copy(), *(array if array.size else None for array in rows), *box)
         problems.append(qp)
     start = time.perf_counter()
     dense.solve_in_parallel(problems, 1)
-    return Answer(time.perf_counter() - start, np.array([qp.results.x for qp in problems]))
+    seconds = time.perf_counter() - start
+    x = np.array([qp.results.x for qp in problems])
+    x[[qp.results.info.status.name == "PROXQP_DUAL_INFEASIBLE" for qp in problems]] = np.nan
+    return Answer(seconds, x)
+
+
+def conic_form(batch: Batch) -> tuple[Array, Array, int]:
+    """Rows and limits of Ax + s = b, and how many of the s are 0. The others are nonnegative."""
+    low, high = batch.limits()
+    rows = np.concatenate([batch.A, np.tile(np.eye(batch.n), (len(batch.A), 1, 1))], axis=1)
+    equal = (low == high).all(axis=0)
+    below, above = (np.isfinite(side).any(axis=0) & ~equal for side in (low, high))
+    limits = np.hstack([high[:, equal], -low[:, below], high[:, above]])
+    return np.hstack([rows[:, equal], -rows[:, below], rows[:, above]]), finite(limits), int(equal.sum())
 
 
 def moreau_batch(batch: Batch) -> Answer:
     import moreau
 
-    (count, n), m = batch.g.shape, batch.limit.shape[1]
-    bounds, equalities = n * batch.nonnegative, m * batch.equalities
-    curved = sparse.csr_matrix(np.full((n, n), batch.H is not None))
-    rows = sparse.csr_matrix(np.vstack([np.ones((m, n)), np.eye(bounds, n)]))
-    cones = moreau.Cones(num_zero_cones=equalities, num_nonneg_cones=m + bounds - equalities)
-    settings = moreau.Settings(batch_size=count, device="cpu")
+    A, limits, equalities = conic_form(batch)
+    matrices = np.zeros((1, batch.n, batch.n)) if batch.H is None else batch.H, A
+    patterns = [np.asarray(matrix.any(axis=0)) for matrix in matrices]
+    curved, rows = map(sparse.csr_matrix, patterns)
+    cones = moreau.Cones(num_zero_cones=equalities, num_nonneg_cones=A.shape[1] - equalities)
+    settings = moreau.Settings(batch_size=batch.count, device="cpu")
     solver = moreau.CompiledSolver(
-        n, m + bounds, curved.indptr, curved.indices, rows.indptr, rows.indices, cones, settings
+        batch.n, A.shape[1], curved.indptr, curved.indices, rows.indptr, rows.indices, cones, settings
     )
-    H = np.zeros((1, 0)) if batch.H is None else batch.H.reshape(len(batch.H), -1)
-    A = -np.hstack([batch.A.reshape(len(batch.A), -1), np.ones((len(batch.A), bounds))])
-    H, A = (np.repeat(values, count // len(values), axis=0) for values in (H, A))
-    limits = np.hstack([-batch.limit, np.zeros((count, bounds))])
+    values = [
+        np.repeat(matrix[:, pattern], batch.count // len(matrix), axis=0)
+        for matrix, pattern in zip(matrices, patterns, strict=True)
+    ]
+    g, limits = batch.full("g").copy(), np.ascontiguousarray(limits)
     start = time.perf_counter()
-    solver.setup(H, A)
-    x = solver.solve(batch.g, limits).x
-    return Answer(time.perf_counter() - start, np.array(x))
+    solver.setup(*values)
+    solution = solver.solve(g, limits)
+    seconds = time.perf_counter() - start
+    x = np.array(solution.x)
+    x[["Infeasible" in status.name for status in solver.info.status]] = np.nan
+    return Answer(seconds, x)
 
 
 def cvxcla_frontier(batch: Batch) -> Answer:
@@ -139,4 +175,5 @@ def cvxcla_frontier(batch: Batch) -> Answer:
     )
     corners = np.array([point.weights for point in line.turning_points])[::-1]
     seconds = time.perf_counter() - start
-    return Answer(seconds, np.transpose([np.interp(batch.limit[:, 1], corners @ mean, w) for w in corners.T]))
+    targets = batch.full("row_lower")[:, 1]
+    return Answer(seconds, np.transpose([np.interp(targets, corners @ mean, w) for w in corners.T]))
