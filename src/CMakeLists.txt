@@ -24,7 +24,8 @@ add_library(batchopt_core OBJECT
   kkt/factor.c kkt/inertia.c kkt/krylov.c kkt/null_space.c kkt/solve.c kkt/system.c kkt/verdict.c
   model/build.c model/compile.c model/derivative.c model/expand.c model/graph.c model/hessian.c
   model/sparse_rows.c model/values.c
-  plan/form.c plan/gpus.c plan/layout.c plan/method.c plan/plan.c
+  plan/blocks.c plan/equalities.c plan/form.c plan/gpus.c plan/layout.c plan/least_distance.c
+  plan/method.c plan/plan.c plan/presolve.c plan/tableau.c
   sparse/basis_lu.c sparse/indexing.c sparse/lu.c sparse/ordering.c sparse/symbolic.c
   support/monitor.c
   sweep/checkpoint.c sweep/family.c sweep/history.c sweep/line.c sweep/market.c sweep/minima.c

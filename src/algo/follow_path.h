@@ -13,7 +13,7 @@
  * inverse. */
 FN bool start_by_dantzig(task *t, kkt_inverse *f) {
   const bool solved =
-      t->job->layout.tableau && (solve_by_dantzig(t) || has_status(t, BOPT_OPTIMAL));
+      t->job->layout.tableau && (solve_by_dantzig(t, true) || has_status(t, BOPT_OPTIMAL));
   equilibrate(t);
   for (int k = 0; k < constraints(t) && solved; k++) {
     const real multiplier = candidate_of(t).multiplier[k];

@@ -2,9 +2,10 @@
 #pragma once
 
 #include "active_set/dantzig.h"
-#include "active_set/goldfarb_idnani.h"
+#include "active_set/gram.h"
 #include "active_set/parametric.h"
 #include "active_set/primal_active_set.h"
+#include "active_set/working_set.h"
 #include "ipm/iterate.h"
 #include "nlp/nlp_task.h"
 #include "projection/gradient_projection.h"
@@ -17,19 +18,23 @@ FN bool needs_part(const layout *shape, part_name part) {
   const bool interior = kind == NONLINEAR_PASS ? shape->method == BOPT_METHOD_IPM
                         : kind == QUICK_PASS   ? shape->first_attempt != PIVOTING
                                                : kind == STURDY_PASS;
-  /* The test for convexity factors H. Goldfarb and Idnani's method has a factor of its own. */
-  const bool inspects = shape->hessian == HESSIAN_GENERAL && shape->tableau != GOLDFARB_IDNANI;
+  const bool shared = kind == SHARED_PASS;
+  const bool inspects = shape->hessian == HESSIAN_GENERAL && !shared; /* that factors H */
   switch (part) {
   case PROBLEM_PART:
   case SCRATCH_PART: return true;
-  case UNITS_PART:
+  case UNITS_PART: return kind != FACTOR_PASS && !shared;
   case CANDIDATE_PART: return kind != FACTOR_PASS;
-  case BEST_PART:
-  case CHECK_PART: return kind != FACTOR_PASS && kind != NONLINEAR_PASS;
+  case BEST_PART: return kind != FACTOR_PASS && kind != NONLINEAR_PASS;
+  case CHECK_PART: return kind != FACTOR_PASS && kind != NONLINEAR_PASS && !shared;
   case FACTOR_PART: return newton || inspects;
   case KKT_PART: return newton;
   case ITERATE_PART: return interior || kind == NONLINEAR_PASS;
   case SIDES_PART: return interior;
+  case PRESOLVE_PART: return kind <= TABLEAU_PASS && shape->kept_rows < shape->m;
+  case CERTIFICATE_PART: return kind == TABLEAU_PASS;
+  case GRAM_PART: return kind == TABLEAU_PASS && shape->tableau != DUAL_SIMPLEX;
+  case WORKING_SET_PART: return shared;
   case TABLEAU_PART: return shape->tableau != NO_TABLEAU;
   case METHOD_PART: return kind == SCALAR_PASS || kind == PATH_PASS || kind == NONLINEAR_PASS;
   default: return kind == PATH_PASS;
@@ -37,10 +42,10 @@ FN bool needs_part(const layout *shape, part_name part) {
 }
 
 FN void take_tableau_part(arena *room, const layout *shape) {
-  switch (shape->tableau) {
-  case DANTZIG: take_dantzig(room, shape, room->matrices); break;
-  case GOLDFARB_IDNANI: take_goldfarb_idnani(room, shape); break;
-  default: take_dual_simplex(room, shape);
+  if (shape->tableau == DUAL_SIMPLEX) {
+    take_dual_simplex(room, shape);
+  } else {
+    take_tableau(room, shape);
   }
 }
 
@@ -65,6 +70,10 @@ FN void take_part(arena *room, const layout *shape, part_name part) {
   case KKT_PART: take_kkt(room, shape); break;
   case ITERATE_PART: take_iterate(room, shape); break;
   case SIDES_PART: take_sides(room, shape); break;
+  case PRESOLVE_PART: take_merged_limits(room, shape); break;
+  case CERTIFICATE_PART: take_certificate(room, shape); break;
+  case GRAM_PART: take_gram(room, shape); break;
+  case WORKING_SET_PART: take_working_set(room, shape); break;
   case TABLEAU_PART: take_tableau_part(room, shape); break;
   case METHOD_PART: take_method_part(room, shape); break;
   default: take_parametric(room, shape);

@@ -4,26 +4,45 @@
 #pragma once
 
 #include "active_set/dantzig.h"
-#include "active_set/goldfarb_idnani.h"
+#include "active_set/own_qp.h"
+#include "active_set/shared_qp.h"
 #include "check/convexity.h"
 #include "ipm/attempts.h"
 #include "simplex/dual_simplex.h"
 
-/* A point that was solved for directly mostly passes without units, and equilibration is never paid
- * for. */
-FN void run_tableau_method(task *t) {
+/* In the order in which a tableau pass takes them. */
+enum { CROSSED_ROWS, FIRST_METHOD, FIRST_DUAL_RUN, LAST_DUAL_RUN = FIRST_DUAL_RUN + PROXIMAL_RUNS };
+
+/* Each stage makes proposals for some of the problems that the earlier ones left. */
+FN proposal run_stage(task *t, int stage, dual_runs *runs) {
   const tableau_method method = t->job->layout.tableau;
-  if (method == GOLDFARB_IDNANI) {
-    load_unchecked_problem(t);
-  } else {
-    load_convex_problem(t);
+  proposal p = no_proposal();
+  if (stage == CROSSED_ROWS) {
+    p.conflict = undecided(t) & merge_limits(t);
+    if (anyone(p.conflict)) {
+      explain_crossing(t, certificate_of(t));
+      fill(candidate_of(t).value, variables(t), splat(0));
+    }
+  } else if (stage == FIRST_METHOD && method == DUAL_SIMPLEX) {
+    p = solve_by_dual_simplex(t, undecided(t));
+  } else if (stage == FIRST_METHOD && method == DANTZIG) {
+    const mask suited = undecided(t) & suits_dantzig(t);
+    if (anyone(suited)) require_convexity(t, suited);
+    if (anyone(suited & undecided(t))) p.optimum = solve_by_dantzig(t, suited & undecided(t));
+  } else if (stage >= FIRST_DUAL_RUN && method != DUAL_SIMPLEX) {
+    p = solve_own_qp(t, stage - FIRST_DUAL_RUN, runs);
   }
-  const mask unjudged = method == GOLDFARB_IDNANI ? solve_by_goldfarb_idnani(t)
-                        : method == DANTZIG       ? solve_by_dantzig(t)
-                                                  : solve_by_dual_simplex(t);
-  if (!anyone(unjudged)) return;
-  equilibrate(t);
-  offer_candidate(t, unjudged);
+  return p;
+}
+
+FN void run_tableau_methods(task *t) {
+  load_unchecked_problem(t);
+  bool has_units = false;
+  dual_runs runs = {everybody(), nobody()};
+  for (int stage = 0; stage <= LAST_DUAL_RUN && anyone(undecided(t)) && !t->stop; stage++) {
+    const proposal p = run_stage(t, stage, &runs);
+    if (anyone(p.optimum | p.conflict | p.ray)) judge_proposal(t, p, &has_units);
+  }
 }
 
 /* The caller's start may be the answer as it is. */
@@ -54,8 +73,10 @@ FN void solve_group(task *t, pass_kind kind) {
   STEP(begin_answer, t);
   t->stop = stop_requested(&t->group);
   if (t->job->pass == 0 && t->job->result.trace) STEP(clear_trace, t);
-  if (!t->stop && RUNS_STEPS_ITSELF && kind == TABLEAU_PASS) {
-    run_tableau_method(t);
+  if (!t->stop && RUNS_STEPS_ITSELF && kind == SHARED_PASS) {
+    solve_shared_qp(t);
+  } else if (!t->stop && RUNS_STEPS_ITSELF && kind == TABLEAU_PASS) {
+    run_tableau_methods(t);
   } else if (!t->stop) {
     run_attempts(t, kind == STURDY_PASS);
   }

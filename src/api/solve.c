@@ -1,6 +1,7 @@
 #include "solve.h"
 
 #include "cpu/runtime/executor.h"
+#include "plan/analysis.h"
 #include "plan/gpus.h"
 #include "validate.h"
 
@@ -22,6 +23,7 @@ bopt_error solve_job(bopt_solver *solver, request asked, job *job, int64_t sweep
   for (;;) {
     TRY(make_plan(solver, asked, job, sweep_count, &route));
     if (job->qp.count == 0) return BOPT_OK;
+    if (job->layout.kind == SHARED_PASS) TRY(prepare_shared_pass(solver, job));
     if (!route.gpus) break;
     TRY(solve_on_gpus(solver, job, NULL, &route, monitor));
     if (route.gpus) return BOPT_OK;
@@ -34,7 +36,7 @@ bopt_error solve_job(bopt_solver *solver, request asked, job *job, int64_t sweep
   for (int k = 0; k <= job->fallbacks; k++) {
     jobs[k] = job_of_pass(job, k);
     passes[k] =
-        (cpu_pass){find_method_executor(plan.executor, &jobs[k].layout), jobs + k, route.offset[k]};
+        (cpu_pass){find_method_executor(route.executor[k], &jobs[k].layout), jobs + k, route.offset[k]};
   }
   solve_on_cpu(passes, plan.threads, solver->workspace.data, thread_bytes, monitor);
   if (atomic_load(&monitor->out_of_memory))

@@ -26,6 +26,8 @@ void bopt_destroy(bopt_solver *solver) {
   analysis_free(&solver->analysis);
   gpu_release(&solver->pool);
   free(solver->workspace.data);
+  free(solver->batch_analysis.data);
+  free(solver->analysis_scratch.data);
   free(solver->family.data);
   free(solver->line.data);
   free(solver->sweep.data);

@@ -43,6 +43,7 @@ struct bopt_solver {
   bopt_solver **helpers; /* for the threads of bopt_solve_qps */
   int helper_count;
   buffer workspace;
+  buffer batch_analysis, analysis_scratch; /* of shared dense matrices */
   buffer family; /* the members that bopt_generate drew */
   buffer line;   /* the problems that a sweep makes up, and their warm starts */
   buffer sweep;  /* the arrays of a frontier */

@@ -57,7 +57,7 @@ bopt_error choose_form(bopt_solver *solver, job *job, bopt_kkt_form forced, bool
   analysis *a = &solver->analysis;
   if (indexed) TRY(from_analysis(solver, index_matrices(a, qp)));
   layout *shape = &job->layout;
-  *shape = (layout){.n = qp->n, .m = qp->m};
+  *shape = (layout){.n = qp->n, .m = qp->m, .kept_rows = qp->m};
   shape->hessian = !qp->H.data       ? HESSIAN_NONE
                    : is_diagonal(qp) ? HESSIAN_DIAGONAL
                                      : HESSIAN_GENERAL;

@@ -17,13 +17,13 @@ int stop_requested(const problem_group *g);
 
 static int64_t panel_cells(const layout *shape, int64_t width) {
   const int64_t longest = shape->n > shape->m ? shape->n : shape->m;
-  if (shape->tableau == GOLDFARB_IDNANI) return width * longest;
+  if (shape->kind <= TABLEAU_PASS) return width * longest;
   const int64_t columns = width < shape->order ? width : shape->order;
   return columns * (shape->kkt_form == BOPT_FORM_SPARSE ? MAX_NODE_WIDTH : longest);
 }
 
 static bool size_factor(layout *shape, const sparse_pattern *pattern, int panel_width) {
-  if (!needs_part(shape, FACTOR_PART) && shape->tableau != GOLDFARB_IDNANI) return true;
+  if (!needs_part(shape, FACTOR_PART) && shape->kind > TABLEAU_PASS) return true;
   const bool sparse = shape->kkt_form == BOPT_FORM_SPARSE;
   const int64_t factor =
       sparse ? pattern->factor_cells : (int64_t)shape->order * shape->factor_pitch;
@@ -42,9 +42,7 @@ bool lay_out(layout *shape, const sparse_pattern *pattern, int panel_width) {
                       : constraints_in(shape) < LARGE_SYSTEM ? SMALL_SYSTEM_DIRECTIONS
                                                              : LARGE_SYSTEM_DIRECTIONS;
   if (!size_factor(shape, pattern, panel_width)) return false;
-  static real origin[MOST_TABLEAU_CONSTRAINTS +
-                     1]; /* no array is read; a tableau points into its first row */
-  arena room = {origin, origin, 0, 0};
+  arena room = {NULL, NULL, 0, 0};
   for (part_name part = 0; part < PART_COUNT; part++) {
     shape->start[part] = (part_start){(int)room.matrix_cells, (int)room.vector_cells};
     if (needs_part(shape, part)) take_part(&room, shape, part);

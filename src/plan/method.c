@@ -1,6 +1,7 @@
 #include "method.h"
 
 #include "form.h"
+#include "tableau.h"
 #include "thresholds.h"
 
 static bopt_error check_fit(bopt_solver *solver, const bopt_qp *qp, request asked) {
@@ -35,31 +36,6 @@ static bopt_error choose_storage(bopt_solver *solver, job *job, bopt_method meth
   return choose_form(solver, job, BOPT_FORM_AUTO, box && !on_gpu);
 }
 
-static tableau_method tableau_for(const job *job) {
-  const layout *shape = &job->layout;
-  const int64_t n = shape->n, m = shape->m;
-  const bool bounded = job->qp.lower.data || job->qp.upper.data;
-  if (HAS_START(&job->qp) || job->result.trace) return NO_TABLEAU;
-  if (shape->kkt_form == BOPT_FORM_SPARSE || n + m > MOST_TABLEAU_CONSTRAINTS) return NO_TABLEAU;
-  if (shape->hessian == HESSIAN_NONE)
-    return m > 0 && m * n <= MOST_DUAL_SIMPLEX_ENTRIES ? DUAL_SIMPLEX : NO_TABLEAU;
-  if (shape->kkt_form != BOPT_FORM_PRIMAL) return NO_TABLEAU;
-  if (bounded && shape->hessian == HESSIAN_GENERAL && m <= most_rows_for_dantzig(n) && 2 * m < n)
-    return DANTZIG;
-  return (m > 0 || bounded) && m <= most_rows_for_goldfarb_idnani(n) ? GOLDFARB_IDNANI : NO_TABLEAU;
-}
-
-static void set_tableau(const bopt_qp *qp, tableau_method method, layout *shape) {
-  const int n = shape->n, m = shape->m;
-  const bool bounded = qp->lower.data || qp->upper.data;
-  const int order = method == GOLDFARB_IDNANI && !bounded ? m : n + m;
-  shape->tableau = method;
-  shape->tableau_order = order;
-  shape->most_pivots = method == DANTZIG           ? dantzig_pivots(n, m)
-                       : method == GOLDFARB_IDNANI ? goldfarb_idnani_pivots(order < n ? order : n)
-                                                   : dual_simplex_pivots(n, m);
-}
-
 /* Makes the layout that of the attempts from the first on. */
 static void set_attempts(const bopt_solver *solver, const job *job, bopt_method method,
                          layout *shape) {
@@ -84,22 +60,15 @@ static void split_off_first_attempt(job *job) {
   job->layout.kind = QUICK_PASS;
 }
 
-static bopt_error begin_with_attempts(bopt_solver *solver, job *job, request asked) {
+static bopt_error begin_with_attempts(bopt_solver *solver, job *job, request asked,
+                                      int64_t sweep_count) {
   const bool may_be_sparse =
       asked.executor != BOPT_EXECUTOR_CUDA_WARP && asked.executor != BOPT_EXECUTOR_CUDA_BLOCK;
   TRY(choose_form(solver, job, solver->kkt_form, may_be_sparse));
-  layout *shape = &job->layout;
-  set_attempts(solver, job, asked.method, shape);
-  const bool automatic = asked.method == BOPT_METHOD_AUTO || asked.method == BOPT_METHOD_TABLEAU;
-  const tableau_method tableau = automatic ? tableau_for(job) : NO_TABLEAU;
-  if (!tableau) {
-    split_off_first_attempt(job);
-    return BOPT_OK;
-  }
-  add_fallback(job, *shape);
-  shape->kind = TABLEAU_PASS;
-  shape->method = BOPT_METHOD_TABLEAU;
-  set_tableau(&job->qp, tableau, shape);
+  set_attempts(solver, job, asked.method, &job->layout);
+  if (asked.method == BOPT_METHOD_AUTO || asked.method == BOPT_METHOD_TABLEAU)
+    TRY(put_tableau_passes_first(solver, job, asked, sweep_count));
+  if (job->fallbacks == 0) split_off_first_attempt(job);
   return BOPT_OK;
 }
 
@@ -121,12 +90,11 @@ static bopt_error begin_with_scalar_method(bopt_solver *solver, job *job, bopt_m
 /* The active-set method comes last. Its orthogonal factors tell rows apart that normal equations
  * cannot. */
 static void end_with_active_set(job *job) {
-  layout shape = job->layout;
+  layout shape = job->fallbacks ? job->fallback[job->fallbacks - 1] : job->layout;
   if (shape.n > MOST_FALLBACK_VARIABLES || (int64_t)shape.n * shape.m > MOST_FALLBACK_ENTRIES)
     return;
   shape.kind = SCALAR_PASS;
   shape.method = BOPT_METHOD_ACTIVE_SET;
-  shape.tableau = NO_TABLEAU;
   shape.kkt_form = BOPT_FORM_PRIMAL;
   shape.order = shape.n;
   add_fallback(job, shape);
@@ -141,26 +109,30 @@ static void set_options(const bopt_solver *solver, job *job) {
   job->max_iterations = solver->max_iterations
                             ? solver->max_iterations
                             : (int)fmin(2 * (USUAL_ITERATIONS + moves), INT32_MAX);
+  job->guesses = !solver->max_iterations; /* a guess could beat a tight limit */
   job->tolerance = solver->tolerance;
   job->polish = solver->polish;
   job->entry = solver->entry;
 }
 
-bopt_error choose_passes(bopt_solver *solver, job *job, request asked, bool on_gpu) {
+bopt_error choose_passes(bopt_solver *solver, job *job, request asked, bool on_gpu,
+                         int64_t sweep_count) {
   const bopt_method method = asked.method;
   TRY(check_fit(solver, &job->qp, asked));
   job->fallbacks = 0;
+  job->analysis = (batch_analysis){0};
   job->keeps_working_set = method == BOPT_METHOD_ACTIVE_SET || method == BOPT_METHOD_SIMPLEX;
   TRY(is_scalar_method(method) ? begin_with_scalar_method(solver, job, method, on_gpu)
-                               : begin_with_attempts(solver, job, asked));
+                               : begin_with_attempts(solver, job, asked, sweep_count));
   if (method != BOPT_METHOD_ACTIVE_SET) end_with_active_set(job);
   set_options(solver, job);
   return BOPT_OK;
 }
 
 void keep_to_drivers(job *job) {
-  const bool has_tableau = job->layout.kind == TABLEAU_PASS;
-  if (has_tableau) job->layout = job->fallback[0];
+  const bool has_tableau = job->layout.kind <= TABLEAU_PASS;
+  for (int pass = 0; job->layout.kind <= TABLEAU_PASS; pass++) job->layout = job->fallback[pass];
+  job->analysis = (batch_analysis){0};
   job->fallbacks = job->layout.kind == QUICK_PASS;
   if (has_tableau) split_off_first_attempt(job);
 }
@@ -169,7 +141,7 @@ bopt_error choose_path_pass(bopt_solver *solver, job *job) {
   TRY(choose_storage(solver, job, BOPT_METHOD_ACTIVE_SET, false));
   job->layout.kind = PATH_PASS;
   job->layout.method = BOPT_METHOD_ACTIVE_SET;
-  if (tableau_for(job) == DANTZIG) set_tableau(&job->qp, DANTZIG, &job->layout);
+  allow_dantzig_start(job);
   set_options(solver, job);
   return BOPT_OK;
 }

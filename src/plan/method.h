@@ -7,15 +7,17 @@
 typedef struct {
   bopt_method method;
   bopt_executor executor;
+  bool drawn; /* a GPU would draw the arrays itself, so those at hand only show the shape */
 } request;
 
 static inline request options_request(const bopt_solver *solver) {
-  return (request){solver->method, solver->executor};
+  return (request){.method = solver->method, .executor = solver->executor};
 }
 
 /* The method that was asked for, and the passes that it falls back on. Fails if the method does not
  * fit the batch or the executor. */
-bopt_error choose_passes(bopt_solver *solver, job *job, request asked, bool on_gpu);
+bopt_error choose_passes(bopt_solver *solver, job *job, request asked, bool on_gpu,
+                         int64_t sweep_count);
 /* Leaves out the methods that the host cannot run step by step. */
 void keep_to_drivers(job *job);
 

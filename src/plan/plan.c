@@ -12,34 +12,52 @@ static layout *layout_of_pass(job *job, int pass) {
 
 static int64_t bytes_of(const layout *shape) { return cells_of(shape) * (int64_t)sizeof(double); }
 
-/* What one problem has in use, if it needs all attempts. -1 if that is too much to index. */
-static int64_t cells_in_use(const job *job) {
-  layout first = job->layout, attempts = first.kind <= QUICK_PASS ? job->fallback[0] : first;
+/* What one problem has in use from this pass on, if it needs all attempts. -1 if that is too much
+ * to index. */
+static int64_t cells_in_use(job *job, int pass) {
+  layout first = *layout_of_pass(job, pass);
+  layout attempts = *layout_of_pass(job, pass + (first.kind <= QUICK_PASS));
   if (!lay_out(&attempts, &job->pattern, PANEL_WIDTH)) return -1;
   if (!first.tableau) return cells_of(&attempts);
   if (!lay_out(&first, &job->pattern, PANEL_WIDTH)) return -1;
-  const int tableau = first.matrix_cells - first.start[TABLEAU_PART].matrices;
+  const int tableau = first.matrix_cells - first.start[GRAM_PART].matrices;
   return cells_of(&attempts) + (int64_t)(USED_TABLEAU_SHARE * tableau);
 }
 
 /* Lanes win while what a group has in use stays near the cache, and while most lanes have a
  * problem. For the smallest problems they win even with one. */
-static bopt_executor best_cpu_executor(const job *job, int64_t count) {
-  const layout *shape = &job->layout;
+static bopt_executor best_cpu_executor(job *job, int pass, int64_t count) {
+  const layout *shape = layout_of_pass(job, pass);
   if (shape->kind == SCALAR_PASS) return BOPT_EXECUTOR_BLAS;
   if (shape->n + shape->m <= ALWAYS_ON_LANES) return widest_cpu_executor();
-  const int64_t cells = count < FEWEST_FOR_LANES ? -1 : cells_in_use(job);
+  if (count < FEWEST_FOR_LANES) return BOPT_EXECUTOR_BLAS;
+  if (shape->kind == SHARED_PASS) {
+    const bool fits = (int64_t)shape->most_pivots * shape->tableau_order <= MOST_SHARED_LANE_CELLS;
+    return fits ? widest_cpu_executor() : BOPT_EXECUTOR_BLAS;
+  }
+  const int64_t cells = cells_in_use(job, pass);
   const int most = shape->kkt_form == BOPT_FORM_SPARSE ? MOST_SPARSE_LANE_CELLS : MOST_LANE_CELLS;
   const bool fits = cells >= 0 && cells <= (count >= FEWEST_FOR_LARGE_LANES ? most : most / 2);
   return fits ? widest_cpu_executor() : BOPT_EXECUTOR_BLAS;
 }
 
+/* The passes after the shared one have matrices for each lane, and so choose for themselves. */
+static void choose_cpu_executors(const bopt_solver *solver, job *job, int64_t sweep_count,
+                                 route *route) {
+  bopt_executor fixed = route->plan.executor;
+  if (!fixed && solver->device == BOPT_DEVICE_REFERENCE) fixed = BOPT_EXECUTOR_REFERENCE;
+  for (int pass = 0; pass <= job->fallbacks; pass++) {
+    const bool chooses = pass <= (job->layout.kind == SHARED_PASS);
+    route->executor[pass] = fixed     ? fixed
+                            : chooses ? best_cpu_executor(job, pass, sweep_count)
+                                      : route->executor[pass - 1];
+  }
+  route->plan.executor = route->executor[0];
+}
+
 static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
   bopt_plan *plan = &route->plan;
-  if (plan->executor == BOPT_EXECUTOR_AUTO) {
-    const bool reference = solver->device == BOPT_DEVICE_REFERENCE;
-    plan->executor = reference ? BOPT_EXECUTOR_REFERENCE : best_cpu_executor(job, sweep_count);
-  }
+  choose_cpu_executors(solver, job, sweep_count, route);
   const cpu_executor *executor = find_method_executor(plan->executor, &job->layout);
   if (!executor) {
     return fail(solver, BOPT_ERROR_NO_DEVICE,
@@ -50,7 +68,7 @@ static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, r
   plan->threads = thread_count(solver, (job->qp.count + executor->lanes - 1) / executor->lanes);
   for (int pass = 0; pass <= job->fallbacks; pass++) {
     layout *shape = layout_of_pass(job, pass);
-    executor = find_method_executor(plan->executor, shape);
+    executor = find_method_executor(route->executor[pass], shape);
     if (!lay_out(shape, &job->pattern, executor->panel_width))
       return too_large(solver, job->qp.n, job->qp.m);
     /* Whole pages, or one thread's prefetches would steal its neighbour's cache lines. */
@@ -138,7 +156,7 @@ bopt_error make_plan(bopt_solver *solver, request asked, job *job, int64_t sweep
   const bool on_gpu =
       device_of(solver, asked.executor) == BOPT_DEVICE_CUDA || job->qp.memory || job->result.memory;
   TRY(is_nonlinear(&job->layout) ? choose_nonlinear_method(solver, job, asked, on_gpu)
-                                 : choose_passes(solver, job, asked, on_gpu));
+                                 : choose_passes(solver, job, asked, on_gpu, sweep_count));
   const layout *shape = &job->layout;
 
   route->gpus = 0;

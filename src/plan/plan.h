@@ -1,5 +1,5 @@
 /* The planner: looks once at a batch and chooses the KKT form, the executor and the workspace.
- * It reads no problem's own numbers, so no member can change how another is solved. */
+ * It reads shared arrays alone, so no member can change the plan. */
 #pragma once
 
 #include "method.h"
@@ -7,6 +7,7 @@
 typedef struct {
   bopt_plan plan;
   gpu_set gpus;              /* none for the CPU */
+  bopt_executor executor[MAX_PASSES]; /* of each pass on the CPU */
   size_t offset[MAX_PASSES]; /* of each pass in a CPU thread's workspace */
   bool optional;             /* the CPU may take over if they fail */
 } route;

@@ -17,8 +17,26 @@ enum { MOST_DUAL_SIMPLEX_ENTRIES = 25000 };
 
 /* Timed: Dantzig's method pays for each variable that leaves its bound, and each row frees one. */
 static inline int64_t most_rows_for_dantzig(int64_t n) { return 2 + n / 8; }
-/* Timed: Goldfarb and Idnani's method forms m^2 n products before its first pivot. */
-static inline int64_t most_rows_for_goldfarb_idnani(int64_t n) { return 20 + 8 * n; }
+/* With more rows, the Gram matrix costs more than any number of its columns that a problem needs. */
+static inline int64_t most_rows_for_gram(int64_t n) { return 20 + 8 * n; }
+/* Timed: a column of it costs a solve with H and a product with A, and forming all goes about
+ * three times as fast for each multiplication. From this many violated limits that pays. */
+static inline int violations_for_gram(double n, double rows, double bounds, bool diagonal) {
+  const double solve = diagonal ? 0 : n * n, column = solve + rows * n + 4 * (rows + bounds) + 60;
+  const double whole = (rows + bounds / 3) * solve / 2 +
+                       (rows * rows + rows * bounds + bounds * bounds / 3) * n / 2 +
+                       2 * (rows + bounds) * (rows + bounds + n);
+  return 1 + (int)(whole / (3 * column));
+}
+
+/* Timed: with a diagonal H and few rows, the attempts factor a matrix of order m alone. A tableau
+ * beats that up to this n, and with shared matrices up to this n and this many violated limits. */
+static inline int64_t most_diagonal_variables(int64_t m) { return 24 + 2 * m; }
+static inline int64_t most_shared_diagonal_variables(int64_t m) { return 24 + 8 * m; }
+static inline int most_diagonal_violations(int m) { return 16 + m; }
+/* Timed: a problem that suits Dantzig's method and violates more limits ends with most variables at
+ * a bound. */
+static inline int most_violations_beside_dantzig(int n) { return 6 + n / 4; }
 
 /* The pivots that a method gets room for: a few times what the random families take, so that few
  * problems go on to the next pass. For Dantzig's method it is also where that pass becomes cheaper.
@@ -70,6 +88,8 @@ enum { ALWAYS_ON_LANES = 32 };
 enum { FEWEST_FOR_LANES = 3, FEWEST_FOR_LARGE_LANES = 8 };
 /* Cells of one problem's workspace, with which a group stays near the cache. */
 enum { MOST_LANE_CELLS = 150000, MOST_SPARSE_LANE_CELLS = 2000000 };
+/* The same for the room for pivots in the shared pass, of which little is used as a rule. */
+enum { MOST_SHARED_LANE_CELLS = 4000000 };
 /* Most problems use this share of the room for pivots. */
 #define USED_TABLEAU_SHARE 0.25
 

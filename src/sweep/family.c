@@ -133,7 +133,9 @@ static bopt_error solve_share(bopt_solver *solver, bopt_family family, job job, 
   job.qp.count = family.count = share_before(family.count, rank + 1, size) - skipped;
   job.result = result_from(job.result, skipped, job.qp.n, job.qp.m);
   route route;
-  TRY(make_plan(solver, options_request(solver), &job, monitor->count, &route));
+  request asked = options_request(solver);
+  asked.drawn = true;
+  TRY(make_plan(solver, asked, &job, monitor->count, &route));
   const family_range range = {shape_of(&family), family.first};
   if (route.gpus && family.count > 0) TRY(solve_on_gpus(solver, &job, &range, &route, monitor));
   return route.gpus ? BOPT_OK : sweep_on_cpu(solver, &family, &job.result, monitor);

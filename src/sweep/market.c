@@ -95,7 +95,7 @@ bopt_error extreme_return(bopt_solver *solver, const market_qp *q, double sign, 
   bopt_qp qp = limits_of(q, false);
   qp.g = bopt_shared(sign > 0 ? q->minus_mean : q->market.mean);
   /* The simplex method ends exactly on the vertex. The caller's choices are meant for the QPs. */
-  const request simplex = {BOPT_METHOD_SIMPLEX, BOPT_EXECUTOR_REFERENCE};
+  const request simplex = {.method = BOPT_METHOD_SIMPLEX, .executor = BOPT_EXECUTOR_REFERENCE};
   job lp = {.qp = qp, .result = BOPT_RESULT(.status = status, .objective = value, .x = q->vertex)};
   monitor_discount(monitor, 1);
   TRY(solve_job(solver, simplex, &lp, 1, monitor));

@@ -19,27 +19,60 @@
  * take the error of the penalties away. */
 #pragma once
 
-#include "algo/check/answer.h"
+#include "algo/check/proposal.h"
 #include "tableau.h"
 
 /* rho, over the curvature of H along the row. */
 #define ROW_PENALTY 1e6
 
-/* The base is H itself, and the first m vectors add the penalties to it. */
-FN tableau take_dantzig(arena *room, const layout *shape, reals hessian) {
-  return take_tableau(room, shape, row_major(hessian, shape->n, shape->n, shape->pitch));
+/* The tableau has the variables, and then the kept rows. This is where the problem has entry k. */
+FN int constraint_of_entry(const task *t, int k) {
+  return k < variables(t) ? k : variables(t) + kept_row(t, k - variables(t));
+}
+
+/* The method starts at the point nearest to 0, and takes a pivot for each variable that it frees.
+ * Where 0 is inside most bounds, few of them tend to bind. */
+FN mask suits_dantzig(const task *t) {
+  const reals limit = merged_limits(t);
+  real held = splat(0);
+  EACH(j, variables(t)) held += only((limit[j] >= 0) | (limit[constraints(t) + j] >= 0), splat(1));
+  return 2.0 * team_sum(held) > (double)variables(t);
+}
+
+/* column = K[:, p] - column, for K without the penalties: the first vectors add those. */
+FN void subtract_from_hessian(const task *t, const tableau *b, real p, reals column) {
+  const int n = variables(t);
+  const mask is_variable = p < (double)n;
+  const place row = place_of(only(is_variable, p) * (double)t->job->layout.pitch);
+  const reals hessian = problem_of(t).hessian;
+  EACH(k, b->order)
+    column[k] = (k < n ? only(is_variable, entry_at(hessian + k, row)) : splat(0)) - column[k];
+  team_sync();
+}
+
+/* out = A'y, for a y on the kept rows. */
+FN void kept_columns_times(const task *t, reals y, reals out) {
+  const reals on_all_rows = is_presolved(t) ? candidate_of(t).working : y;
+  if (is_presolved(t)) {
+    fill(on_all_rows, t->job->layout.m, splat(0));
+    EACH(i, t->job->layout.kept_rows) on_all_rows[kept_row(t, i)] = y[i];
+    team_sync();
+  }
+  apply_columns(t, PLAIN, on_all_rows, out);
 }
 
 /* w at the candidate. For a row, y - rho (a'x - s) takes the place of y. */
 FN void find_gradient(const task *t, const tableau *b, reals w) {
   const int n = variables(t);
   const point p = candidate_point(t);
-  rows_times(t, PLAIN, p.value, w + n);
-  EACH(i, t->job->layout.m)
-    w[n + i] = p.multiplier[n + i] + b->reciprocal[i] * (w[n + i] - p.value[n + i]);
+  apply_rows(t, PLAIN, p.value, p.hx);
+  EACH(i, t->job->layout.kept_rows) {
+    const int row = kept_row(t, i);
+    w[n + i] = p.multiplier[n + row] + b->reciprocal[i] * (p.hx[row] - p.value[n + row]);
+  }
   team_sync();
   hessian_times(t, PLAIN, p.value, p.hx);
-  columns_times(t, PLAIN, w + n, p.aty);
+  kept_columns_times(t, w + n, p.aty);
   EACH(j, n) w[j] = p.hx[j] + problem_of(t).g[j] - p.aty[j];
   team_sync();
 }
@@ -48,9 +81,9 @@ FN void find_gradient(const task *t, const tableau *b, reals w) {
 FN void add_penalties(const task *t, tableau *b) {
   const int n = variables(t);
   const reals curvature = problem_of(t).curvature;
-  EACH(k, b->order) b->diagonal[k] = k < n ? larger(curvature[k], splat(1e-200)) : splat(0);
-  for (; b->pivots < t->job->layout.m; b->pivots++) {
-    const reals row = problem_of(t).rows + b->pivots * t->job->layout.pitch;
+  EACH(k, b->order) b->diagonal[k] = k < n ? larger(curvature[k], splat(LEAST_DIAGONAL)) : splat(0);
+  for (; b->pivots < t->job->layout.kept_rows; b->pivots++) {
+    const reals row = problem_of(t).rows + kept_row(t, b->pivots) * t->job->layout.pitch;
     const reals vector = pivot_vector(b, b->pivots);
     real squares = splat(0), curved = splat(0);
     EACH(k, b->order) {
@@ -70,14 +103,17 @@ FN void add_penalties(const task *t, tableau *b) {
  */
 FN void start_with_all_held(const task *t, tableau *b) {
   const point p = candidate_point(t);
-  const reals limit = problem_of(t).limit;
+  const reals limit = merged_limits(t);
   add_penalties(t, b);
+  fill(p.multiplier, constraints(t), splat(0));
   EACH(k, b->order) {
-    const real lower = limit[k], upper = -limit[b->order + k],
-               start = clamp(splat(0), lower, upper);
+    const int own = constraint_of_entry(t, k);
+    const real upper = b->upper[k] = -limit[constraints(t) + own];
+    const real lower = b->lower[k] = smaller(limit[own], upper);
+    const real start = clamp(splat(0), lower, upper);
     const real side = b->side[k] = pick(start == lower, splat(1), only(start == upper, splat(-1)));
-    p.value[k] = b->independent[k] = start;
-    p.multiplier[k] = b->pivoted[k] = splat(0);
+    p.value[own] = b->independent[k] = start;
+    b->pivoted[k] = splat(0);
     b->low[k] = least_multiplier(side, lower == upper);
     b->high[k] = most_multiplier(side, lower == upper);
     b->priority[k] = splat(1);
@@ -89,10 +125,10 @@ FN void start_with_all_held(const task *t, tableau *b) {
 
 /* Step 3: shortens a step that would take u[p] past its other bound. It is then neither full nor
  * blocked. */
-FN tableau_step stop_at_own_bound(const task *t, const tableau *b, tableau_step s) {
-  const place side = place_of(s.index + only(s.direction > 0, splat(constraints(t))));
-  const real room = -entry_at(problem_of(t).limit, side) -
-                    s.direction * entry_at(b->independent, place_of(s.index));
+FN tableau_step stop_at_own_bound(const tableau *b, tableau_step s) {
+  const place own = place_of(s.index);
+  const real bound = pick(s.direction > 0, entry_at(b->upper, own), entry_at(b->lower, own));
+  const real room = s.direction * (bound - entry_at(b->independent, own));
   const mask flips = room < s.length;
   s.full = without(s.full, flips);
   s.blocked = without(s.blocked, flips);
@@ -101,11 +137,10 @@ FN tableau_step stop_at_own_bound(const task *t, const tableau *b, tableau_step 
 }
 
 /* Step 4. */
-FN void free_or_hold(const task *t, const tableau *b, mask which, tableau_step s, reals column) {
+FN void free_or_hold(const tableau *b, mask which, tableau_step s, reals column) {
   const real k = pick(s.blocked, s.blocker, s.index);
   const place own = place_of(k);
-  const real lower = entry_at(problem_of(t).limit, own);
-  const real upper = -entry_at(problem_of(t).limit + constraints(t), own);
+  const real lower = entry_at(b->lower, own), upper = entry_at(b->upper, own);
   const mask held = opposite(s.full);
   /* A free variable falls where its dependent rises. */
   const mask falls = s.direction * pick(s.blocked, entry_at(column, own), splat(-1)) > 0;
@@ -126,11 +161,14 @@ FN mask find_free_set(task *t, tableau *b, mask which) {
   tableau_step s = no_step();
   while (goes_on(t, b, progress)) {
     const real p = index_in(progress.violation);
-    const reals column = next_column(b, BASE_IS_CORNER, progress.running, s, p);
-    s = stop_at_own_bound(t, b, ratio_test(b, p, column));
+    const real wanted = wanted_column(progress.running, s, p);
+    const reals column = sum_of_updates(b, wanted);
+    subtract_from_hessian(t, b, wanted, column);
+    undo_blocking_pivot(b, progress.running, s, column);
+    s = stop_at_own_bound(b, ratio_test(b, p, column));
     progress.running &= s.length < INFINITE;
     move_along_column(b, progress.running, s, column);
-    free_or_hold(t, b, progress.running, s, column);
+    free_or_hold(b, progress.running, s, column);
     choose_next_index(t, b, s, &progress);
   }
   return which & has_converged(progress);
@@ -139,11 +177,12 @@ FN mask find_free_set(task *t, tableau *b, mask which) {
 /* Adding 0.0 turns -0 into 0. */
 FN void read_candidate(const task *t, const tableau *b) {
   const candidate_arrays c = candidate_of(t);
+  if (is_presolved(t)) fill(c.multiplier, constraints(t), splat(0));
   EACH(k, b->order) {
+    const int own = constraint_of_entry(t, k);
     const mask held = opposite(is_pivoted(b, k));
-    c.value[k] = pick(held, b->independent[k], unscaled(b, k, b->dependent[k])) + 0.0;
-    c.multiplier[k] = only(held, clamp(b->dependent[k], b->low[k], b->high[k])) + 0.0;
-    c.working[k] = b->side[k];
+    c.value[own] = pick(held, b->independent[k], unscaled(b, k, b->dependent[k])) + 0.0;
+    c.multiplier[own] = only(held, clamp(b->dependent[k], b->low[k], b->high[k])) + 0.0;
   }
   team_sync();
 }
@@ -151,14 +190,14 @@ FN void read_candidate(const task *t, const tableau *b) {
 /* The first step of the method of multipliers needs no residual: the objective gains -y'(Ax - s),
  * with the y that the penalties gave. */
 FN void take_first_multiplier_step(const task *t, const tableau *b) {
-  const int n = variables(t), m = t->job->layout.m;
+  const int n = variables(t), m = t->job->layout.kept_rows;
   const reals change = scratch_of(t).c, minus_y = scratch_of(t).a;
   EACH(i, m) {
     change[n + i] = only(opposite(is_pivoted(b, n + i)), b->dependent[n + i]);
     minus_y[i] = -change[n + i];
   }
   team_sync();
-  columns_times(t, PLAIN, minus_y, change);
+  kept_columns_times(t, minus_y, change);
   apply_pivots(b, m, change);
   EACH(k, b->order) b->dependent[k] += change[k];
   team_sync();
@@ -169,7 +208,7 @@ FN void take_multiplier_step(const task *t, const tableau *b, mask which) {
   const reals change = scratch_of(t).c;
   read_candidate(t, b);
   find_gradient(t, b, change);
-  apply_pivots(b, t->job->layout.m, change);
+  apply_pivots(b, t->job->layout.kept_rows, change);
   EACH(k, b->order)
     b->dependent[k] =
         pick(which, only(is_pivoted(b, k), b->dependent[k]) + change[k], b->dependent[k]);
@@ -179,15 +218,15 @@ FN void take_multiplier_step(const task *t, const tableau *b, mask which) {
 
 /* Returns the problems whose candidate has not passed the optimality check, but may after
  * equilibration. */
-BULK mask solve_by_dantzig(task *t) {
-  arena room = arena_of(t, TABLEAU_PART);
-  tableau b = take_dantzig(&room, &t->job->layout, problem_of(t).hessian);
+BULK mask solve_by_dantzig(task *t, mask which) {
+  tableau b = tableau_of(t);
+  b.most_pivots = t->job->layout.dantzig_pivots;
   start_with_all_held(t, &b);
-  mask which = find_free_set(t, &b, undecided(t));
-  if (anyone(which) && t->job->layout.m > 0) take_first_multiplier_step(t, &b);
+  which = find_free_set(t, &b, which);
+  if (anyone(which) && t->job->layout.kept_rows > 0) take_first_multiplier_step(t, &b);
   for (int round = 0; round < 2 && anyone(which); round++) {
     take_multiplier_step(t, &b, which);
-    which = without(which, offer_without_units(t, which, candidate_point(t)));
+    which = offer_presolved(t, which);
   }
   return which;
 }

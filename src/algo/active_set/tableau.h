@@ -23,10 +23,15 @@
  * largest so far. */
 #define LEAST_PIVOT 2e-14
 #define LEAST_VIOLATION 1e-14
+/* Along a column whose own pivot is rounding, so is an entry below this share of sqrt(d[k] d[p]). */
+#define LEAST_RATE 1e-10
+/* What stands for a d of 0. */
+#define LEAST_DIAGONAL 1e-200
 
 typedef struct {
   int order;
-  matrix base; /* K; or its first rows and columns, with the rest in the first vectors */
+  reals lower, upper; /* order each: the limits of the constraints */
+  mask exact_edges;   /* elsewhere edge is an estimate, which pivots leave alone */
   /* order + 1 each. Problems that have ended write to the last entry. */
   reals dependent, independent;
   reals low, high; /* the range that the dependent must end in */
@@ -40,16 +45,16 @@ typedef struct {
   reals reciprocal; /* 1 / T[p, p] */
   reals index;      /* p */
   reals weight;     /* scratch */
-  int pivots;       /* made so far */
+  int pivots, most_pivots;
 } tableau;
 
-typedef enum { BASE_IS_K, BASE_IS_CORNER } base_extent;
-
-FN tableau take_tableau(arena *room, const layout *shape, matrix base) {
+FN tableau take_tableau(arena *room, const layout *shape) {
   const int order = shape->tableau_order;
   tableau b;
   b.order = order;
-  b.base = base;
+  b.exact_edges = everybody();
+  b.lower = take_vector(room, order);
+  b.upper = take_vector(room, order);
   b.dependent = take_vector(room, order + 1);
   b.independent = take_vector(room, order + 1);
   b.low = take_vector(room, order + 1);
@@ -64,7 +69,13 @@ FN tableau take_tableau(arena *room, const layout *shape, matrix base) {
   b.weight = take_matrix(room, 1, shape->most_pivots);
   b.vectors = take_matrix(room, shape->most_pivots, order);
   b.pivots = 0;
+  b.most_pivots = shape->most_pivots;
   return b;
+}
+
+FN tableau tableau_of(const task *t) {
+  arena room = arena_of(t, TABLEAU_PART);
+  return take_tableau(&room, &t->job->layout);
 }
 
 FN reals pivot_vector(const tableau *b, int number) { return b->vectors + number * b->order; }
@@ -96,21 +107,17 @@ FN real worst_violation(const tableau *b) {
   return team_max(worst);
 }
 
-/* column = K[:, p] - the sum over the pivots of v v[p] / T[p, p]. That is T[:, p], but for the
- * entry p of a pivoted p, which is 2 d[p] too large.  */
-FN void find_column(const tableau *b, base_extent extent, real p, reals column) {
+/* Returns the next vector, set to the sum over the pivots of v v[p] / T[p, p]. The method takes
+ * that from K[:, p]. What is left is T[:, p], but for the entry p of a pivoted p, which is 2 d[p]
+ * too large. */
+FN reals sum_of_updates(const tableau *b, real p) {
+  const reals column = pivot_vector(b, b->pivots);
   const place own = place_of(p);
-  const mask in_base = p < (double)b->base.rows;
-  const place row = place_of(only(in_base, p) * (double)b->base.row_step);
   EACH(i, b->pivots) b->weight[i] = entry_at(pivot_vector(b, i), own) * b->reciprocal[i];
   team_sync();
   multiply(PLAIN, transposed(row_major(b->vectors, b->pivots, b->order, b->order)), b->weight,
            column);
-  EACH(k, b->order) {
-    const real entry = k < b->base.rows ? entry_at(b->base.data + k, row) : splat(0);
-    column[k] = (extent == BASE_IS_CORNER ? only(in_base, entry) : entry) - column[k];
-  }
-  team_sync();
+  return column;
 }
 
 /* Makes T[:, p] the vector v of its pivot. */
@@ -145,7 +152,8 @@ FN void undo_pivot(const tableau *b, mask which, tableau_step last, reals column
   const real d = entry_at(b->diagonal, blocker), pivot = entry_at(column, blocker) - 2 * d;
   const real factor = entry_at(column, place_of(last.index)) * (1.0 / pivot);
   const real per_pivot = only(which, 1.0 / pivot);
-  const real edge = pick(which, -d * d * per_pivot, entry_at(b->edge, blocker));
+  const real per_edge = only(b->exact_edges, per_pivot);
+  const real edge = pick(which & b->exact_edges, -d * d * per_pivot, entry_at(b->edge, blocker));
   lower_own_entry(b, which, last.blocker, column);
   if (TEAM_RANK == 0) {
     b->index[b->pivots - 1] = pick(which, last.blocker, last.index);
@@ -155,27 +163,27 @@ FN void undo_pivot(const tableau *b, mask which, tableau_step last, reals column
     const real entering = earlier[k], leaving = column[k];
     earlier[k] = pick(which, leaving, entering);
     column[k] = pick(which, entering - factor * leaving, leaving);
-    b->edge[k] -= per_pivot * leaving * leaving;
+    b->edge[k] -= per_edge * leaving * leaving;
   }
   team_sync();
   if (TEAM_RANK == 0) put_at(b->edge, blocker, edge);
   team_sync();
 }
 
-/* Returns T[:, p]. If the last step was blocked, it had the same p, and its blocker's pivot is
- * undone here. Either way this takes one product with the vectors, so all lanes stay in step. */
-FN reals next_column(const tableau *b, base_extent extent, mask running, tableau_step last,
-                     real p) {
-  const reals column = pivot_vector(b, b->pivots);
-  const mask blocked = running & last.blocked;
-  find_column(b, extent, pick(blocked, last.blocker, p), column);
-  if (anyone(blocked)) undo_pivot(b, blocked, last, column);
-  return column;
+/* The column to find for a step on p. A blocked last step had the same p, and then it is the
+ * blocker's. Either way that takes one product with the vectors, so all lanes stay in step. */
+FN real wanted_column(mask running, tableau_step last, real p) {
+  return pick(running & last.blocked, last.blocker, p);
+}
+
+/* Turns the wanted column into T[:, p]. */
+FN void undo_blocking_pivot(const tableau *b, mask running, tableau_step last, reals column) {
+  if (anyone(running & last.blocked)) undo_pivot(b, running & last.blocked, last, column);
 }
 
 /* The pivoted index whose dependent first leaves its range along direction * column. Its score is
- * the reciprocal of that step. */
-FN real find_blocker(const tableau *b, reals column, real direction) {
+ * the reciprocal of that step. If noisy, a rate counts only if its square exceeds noise * d[k]. */
+FN real find_blocker(const tableau *b, reals column, real direction, bool noisy, real noise) {
   real best = splat(0);
   EACH(k, b->order) {
     /* On lanes the branch never pays. */
@@ -183,7 +191,9 @@ FN real find_blocker(const tableau *b, reals column, real direction) {
     const real rate = direction * column[k];
     const real room = magnitude(pick(rate > 0, b->high[k], b->low[k]) - b->dependent[k]);
     const real closeness = magnitude(rate) / (room + 1e-200);
-    best = larger(with_index(only(is_pivoted(b, k), closeness), k), best);
+    const mask counts =
+        noisy ? is_pivoted(b, k) & (rate * rate >= noise * b->diagonal[k]) : is_pivoted(b, k);
+    best = larger(with_index(only(counts, closeness), k), best);
   }
   return team_max(best);
 }
@@ -195,9 +205,14 @@ FN tableau_step ratio_test(const tableau *b, real p, reals column) {
   const real value = entry_at(b->dependent, own), pivot = entry_at(column, own);
   const real gap = clamp(value, entry_at(b->low, own), entry_at(b->high, own)) - value;
   const real direction = pick(gap > 0, splat(1), splat(-1));
-  const mask regular = pivot > LEAST_PIVOT * entry_at(b->diagonal, own);
+  const real d = entry_at(b->diagonal, own);
+  const mask regular = pivot > LEAST_PIVOT * d;
+  const real noise = only(opposite(regular), (LEAST_RATE * LEAST_RATE) * d);
   real length = pick(regular, magnitude(gap) / pivot, splat(INFINITE));
-  const real closeness = find_blocker(b, column, direction), blocker = index_in(closeness);
+  const real closeness = b->pivots == 0              ? splat(0)
+                         : anyone(opposite(regular)) ? find_blocker(b, column, direction, true, noise)
+                                                     : find_blocker(b, column, direction, false, noise);
+  const real blocker = index_in(closeness);
   const mask blocked = closeness * smaller(length, splat(1e200)) > 1;
   if (anyone(blocked)) {
     const place q = place_of(blocker);
@@ -217,9 +232,10 @@ FN void move_along_column(tableau *b, mask which, tableau_step s, reals column) 
   const real moved = entry_at(b->independent, own) + change;
   team_sync();
   const real per_pivot = only(which & s.full, 1.0 / s.pivot);
+  const real per_edge = only(b->exact_edges, per_pivot);
   EACH(k, b->order) {
     b->dependent[k] += change * column[k];
-    b->edge[k] -= per_pivot * column[k] * column[k];
+    b->edge[k] -= per_edge * column[k] * column[k];
   }
   if (TEAM_RANK == 0) {
     put_at(b->independent, own, moved);
@@ -280,7 +296,7 @@ FN tableau_progress begin_progress(const tableau *b, mask which) {
 }
 
 FN bool goes_on(const task *t, const tableau *b, tableau_progress p) {
-  return anyone(p.running) && b->pivots < t->job->layout.most_pivots && !t->stop;
+  return anyone(p.running) && b->pivots < b->most_pivots && !t->stop;
 }
 
 /* Counts a step, and chooses the next index. After a blocked step it stays the same. */

@@ -54,6 +54,23 @@ CALLED void factor_ldl(matrix a, reals pivot, reals panel);
 CALLED void solve_lower(matrix factor, reals v);
 CALLED void solve_upper(matrix factor, reals v);
 
+/* b = b (diag(d) L')^-1, for a row-major b. */
+#ifndef SOLVES_ROWS_ITSELF
+CALLED void solve_rows(matrix factor, reals pivot, matrix b, reals panel) {
+  (void)pivot, (void)panel;
+  EACH(i, b.rows) {
+    const reals row = b.data + i * b.row_step;
+    for (int j = 1; j < b.columns; j++) {
+      real rest = row[j];
+      for (int k = 0; k < j; k++) rest -= row[k] * factor.data[j * factor.row_step + k];
+      row[j] = rest;
+    }
+    for (int j = 0; j < b.columns; j++) row[j] *= factor.data[j * factor.row_step + j];
+  }
+  team_sync();
+}
+#endif
+
 FN void divide_by_pivots(matrix factor, reals v) {
   EACH(i, factor.rows) v[i] *= factor.data[i * factor.row_step + i];
   team_sync();

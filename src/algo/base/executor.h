@@ -3,6 +3,8 @@
  *
  *   problem_group                          its record of which problems a team has
  *   source, open_source(group, array)      an input array, at those problems
+ *   open_table(numbers, offset)            a source in shared numbers, at each one's own offset
+ *   fetch_at(source, place)                one entry of each, at its own place
  *   fetch(source, offset)                  one entry of each
  *   fetch_pair(source, offset, two)        two neighbouring entries
  *   deliver(group, array, length, i, v)    sets entry i of each problem's length entries
@@ -32,6 +34,8 @@
 #ifdef NO_STEPS_RUN_HERE
 typedef const double *source;
 source open_source(const problem_group *g, bopt_array array);
+source open_table(const double *numbers, real offset);
+real fetch_at(const source *from, place at);
 real fetch(const source *from, int64_t offset);
 void fetch_pair(const source *from, int64_t offset, real *to);
 void deliver(const problem_group *g, double *to, int length, int entry, real value);

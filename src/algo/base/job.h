@@ -4,6 +4,7 @@
  * Constraint k has a lower side k and an upper side N + k. */
 #pragma once
 
+#include "batch_analysis.h"
 #include "nlp_job.h"
 #include "pattern.h"
 
@@ -14,7 +15,8 @@ typedef enum { HESSIAN_NONE, HESSIAN_DIAGONAL, HESSIAN_GENERAL } hessian_kind;
 
 /* A batch is solved in passes. Each takes the problems that the last left without a verdict. */
 typedef enum {
-  TABLEAU_PASS,   /* a tableau method */
+  SHARED_PASS,    /* Goldfarb and Idnani's method, on the factors of shared matrices */
+  TABLEAU_PASS,   /* a tableau method, on each problem's own */
   QUICK_PASS,     /* the first attempt alone */
   STURDY_PASS,    /* all attempts from the first on */
   SCALAR_PASS,    /* a method that branches on each problem's numbers */
@@ -23,7 +25,7 @@ typedef enum {
   FACTOR_PASS     /* the sparse factorization alone, for the KKT calls */
 } pass_kind;
 
-enum { MAX_PASSES = 3 };
+enum { MAX_PASSES = 4 };
 
 /* In the order in which they are made. All but the first are the interior-point method. */
 typedef enum {
@@ -37,7 +39,8 @@ typedef enum {
 } attempt_kind;
 
 /* Active-set methods in which each problem chooses its own pivots, while all do the same
- * operations. So they run on lanes. */
+ * operations. So they run on lanes. Dantzig's takes only the problems that suit it, and in a tableau
+ * pass leaves the others to Goldfarb and Idnani's. */
 typedef enum { NO_TABLEAU, DANTZIG, GOLDFARB_IDNANI, DUAL_SIMPLEX } tableau_method;
 
 /* A workspace is a list of parts. Each is a struct of arrays, declared beside the code that owns
@@ -53,6 +56,10 @@ typedef enum {
   KKT_PART,
   ITERATE_PART,
   SIDES_PART,
+  PRESOLVE_PART,
+  CERTIFICATE_PART,
+  GRAM_PART,
+  WORKING_SET_PART,
   TABLEAU_PART, /* of the pass's tableau method */
   METHOD_PART,  /* of any other method */
   PATH_PART,
@@ -80,8 +87,13 @@ typedef struct layout {
   int factor_cells, node_cells, panel_cells;
   int directions; /* that refinement remembers */
   tableau_method tableau;
+  bool shares_rows;  /* the batch's analysis has A */
+  int kept_rows;     /* after presolve */
   int tableau_order; /* the constraints that may become active */
-  int most_pivots;
+  int most_pivots, dantzig_pivots;
+  bool may_form_gram;
+  int gram_violations; /* from this many at the start, a problem forms its Gram matrix whole */
+  int most_violations; /* beyond this many, the shared pass leaves a problem to the next */
   int registers; /* positive for a nonlinear problem alone */
   bool quasi_newton;
   part_start start[PART_COUNT];
@@ -96,6 +108,8 @@ typedef struct job {
   int pass, fallbacks;
   bool keeps_working_set; /* the caller chose a method that returns one */
   sparse_pattern pattern; /* if an input or the factor is sparse */
+  batch_analysis analysis;
+  bool guesses;           /* a problem may start from the active set of another */
   int diagonal_step;      /* between the entries of a diagonal H in the caller's array */
   double tolerance;
   int max_iterations;
@@ -133,6 +147,15 @@ static inline bool is_nonlinear(const layout *shape) { return shape->registers >
 /* H[i][j] and H[j][i] may differ by this share of sqrt(H[i][i] H[j][j]); their mean is used.
  * It admits a product that was computed in single precision. */
 #define ASYMMETRY 1e-6
+
+/* With H scaled to a unit diagonal, an eigenvalue this share of its norm below 0 is rounding. */
+#define ROUNDED_CURVATURE 5e-6
+/* So is a diagonal entry this share of the largest one below 0. */
+#define ROUNDED_DIAGONAL 1e-13
+/* H counts as definite if each pivot keeps this share of its diagonal entry. Otherwise the dual
+ * method adds the second share of the diagonal to it, as a proximal term. */
+#define DEFINITE_PIVOT 1e-9
+#define PROXIMAL_WEIGHT 1e-6
 
 /* The status of a problem that needs a further pass. Callers never see it. */
 enum { UNDECIDED = 0 };

@@ -28,6 +28,11 @@
 #endif
 #define EACH(i, count) LOOP_HINT for (int i = TEAM_RANK; i < (count); i += TEAM_SIZE)
 
+/* For a loop with a constant bound, which must vanish for its array to be registers. */
+#ifndef UNROLLED
+#define UNROLLED _Pragma("GCC unroll 12")
+#endif
+
 /* An executor that is never given the sparse form may save its code. */
 #ifndef SPARSE_FACTORS
 #define SPARSE_FACTORS 1

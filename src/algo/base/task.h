@@ -9,8 +9,12 @@
 /* What inspection found in the matrices. For shared ones it is kept from problem to problem. */
 typedef struct {
   bool loaded;
-  bool has_gram; /* the workspace holds Goldfarb and Idnani's K */
-  mask bad_hessian, bad_rows, nonconvex, definite;
+  bool inspected;            /* nonconvex is known */
+  bool has_factor, has_gram; /* the workspace holds those of gram.h */
+  bool keeps_limits;         /* it holds the shared ones, and they are sound */
+  mask bad_hessian, bad_rows, nonconvex;
+  mask definite, factored; /* H is, and at least H with a proximal term is */
+  real row_norm;           /* no row of A has a larger sum of magnitudes */
 } matrix_findings;
 
 /* Sizes of the data, measured in units. */
@@ -74,6 +78,14 @@ typedef struct {
   real residual;
 } pivot_state;
 
+/* The working set that the shared pass keeps from one problem to the next. */
+typedef struct {
+  bool factored;
+  int size;           /* the largest among the problems */
+  real least_pivot;   /* as a share of its diagonal entry */
+  int misses, pause;  /* guesses that failed in a row, and groups to go without one */
+} guess_state;
+
 typedef struct {
   const struct job *job;
   reals matrices, vectors; /* the two regions of the workspace */
@@ -86,6 +98,7 @@ typedef struct {
   kkt_state kkt;
   ipm_state ipm;
   pivot_state pivot;
+  guess_state guess;
 } task;
 
 FN int variables(const task *t) { return t->job->layout.n; }

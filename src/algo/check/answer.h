@@ -90,16 +90,23 @@ FN mask offer_candidate(task *t, mask offering) {
   return offer_optimum(t, offering, candidate_of(t).value, candidate_of(t).multiplier);
 }
 
-/* As offer_optimum, but without units, for a point in place. Returns which problems it makes
- * optimal. */
-BULK mask offer_without_units(task *t, mask offering, point p) {
-  complete_point(t, p);
+/* As offer_optimum, but without units, for a point in place that is within its bounds and has its
+ * products. Returns which problems it makes optimal. */
+BULK mask offer_complete_point(task *t, mask offering, point p) {
   const kkt_residuals r = measure_residuals(t, p, false);
-  const mask done = offering & (r.error <= t->job->tolerance) & passes_componentwise(t, p, r);
+  const mask done = passes_componentwise(t, offering & (r.error <= t->job->tolerance), p, r);
   const grade g = {r.objective, r.absolute, splat(0), splat(0), nobody(), nobody(), done};
   keep_candidate(t, done, p.value, p.multiplier, g);
   decide(t, done, BOPT_OPTIMAL);
   return done;
+}
+
+FN mask offer_without_units(task *t, mask offering, point p) {
+  move_into_bounds(t, p.value);
+  apply_hessian(t, PLAIN, p.value, p.hx);
+  apply_rows(t, PLAIN, p.value, p.value + variables(t));
+  apply_columns(t, PLAIN, p.multiplier + variables(t), p.aty);
+  return offer_complete_point(t, offering, p);
 }
 
 /* Returns for which of them x is within the allowed relative violation. */

@@ -101,7 +101,7 @@ CALLED mask check_infeasible(const task *t, reals x, reals y, double cutoff, dou
   }
   team_sync();
   /* A conflict within the tolerance is left to the last pass, which may yet find a point. */
-  const bool can_wait = t->job->layout.kind == STURDY_PASS && t->job->pass < t->job->fallbacks;
+  const bool can_wait = t->job->layout.kind <= STURDY_PASS && t->job->pass < t->job->fallbacks;
   const double least =
       can_wait ? fmax(t->job->tolerance, MIN_CERTIFICATE_STRENGTH) : MIN_CERTIFICATE_STRENGTH;
   support = team_sum(support);

@@ -5,18 +5,12 @@
 #include "algo/linalg/kkt.h"
 #include "algo/problem/load.h"
 
-/* With H scaled to a unit diagonal, an eigenvalue this share of its norm below 0 is rounding. */
-#define ROUNDED_CURVATURE 5e-6
-/* So is a diagonal entry this share of the largest one below 0. */
-#define ROUNDED_DIAGONAL 1e-13
-
 /* Looks at the diagonal of H. Of a general H, it assembles the sum with the shift that rounding may
  * account for, whose pivots tell the rest. */
-BULK void inspect_hessian(task *t) {
+BULK void inspect_diagonal(task *t) {
   const int n = variables(t);
   const reals curvature = problem_of(t).curvature, scale = scratch_of(t).a,
               shifted = scratch_of(t).b;
-  t->findings.bad_hessian = load_hessian(t);
   real largest = splat(0), lowest = splat(0);
   EACH(j, n) {
     largest = larger(largest, magnitude(curvature[j]));
@@ -43,11 +37,29 @@ BULK void inspect_hessian(task *t) {
   }
 }
 
+FN void inspect_hessian(task *t) {
+  t->findings.bad_hessian = load_hessian(t);
+  inspect_diagonal(t);
+}
+
 FN void inspect_pivots(task *t) {
   const reals pivot = factor_of(t).pivot;
   mask negative = nobody();
   EACH(k, t->job->layout.order) negative |= pivot[k] < 0;
   t->findings.nonconvex |= team_either(negative);
+}
+
+/* For an H that was loaded unchecked. A shared one is inspected once. */
+BULK void require_convexity(task *t, mask which) {
+  if (!t->findings.inspected) {
+    inspect_diagonal(t);
+    if (t->job->layout.hessian == HESSIAN_GENERAL) {
+      finish_factor(t);
+      inspect_pivots(t);
+    }
+  }
+  t->findings.inspected = true;
+  decide(t, which & t->findings.nonconvex, BOPT_NONCONVEX);
 }
 
 /* Driver. A shared H is loaded and inspected once. */

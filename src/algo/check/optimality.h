@@ -150,12 +150,22 @@ FN kkt_residuals measure_residuals(const task *t, point p, bool with_rounding) {
   return r;
 }
 
-/* Moves x into its bounds, which the caller may rely on, and computes the products of p. */
-FN void complete_point(const task *t, point p) {
+/* The caller may rely on that. Returns which problems had to move. */
+FN mask move_into_bounds(const task *t, reals x) {
   const reals limit = problem_of(t).limit;
-  /* In this order of arguments, a NaN survives. */
-  EACH(j, variables(t))
-    p.value[j] = smaller(-limit[constraints(t) + j], larger(limit[j], p.value[j]));
+  mask moved = nobody();
+  EACH(j, variables(t)) {
+    /* In this order of arguments, a NaN survives. */
+    const real inside = smaller(-limit[constraints(t) + j], larger(limit[j], x[j]));
+    moved |= inside != x[j];
+    x[j] = inside;
+  }
   team_sync();
+  return moved;
+}
+
+/* Moves x into its bounds, and computes the products of p. */
+FN void complete_point(const task *t, point p) {
+  move_into_bounds(t, p.value);
   multiply_point(t, p.value, p.multiplier + variables(t), p.hx, p.aty);
 }

@@ -3,12 +3,15 @@
  * excuse it. */
 #pragma once
 
+#include "algo/problem/shared.h"
 #include "optimality.h"
 
 /* A large x counts in the sizes only up to this many times the typical one. */
 #define FAR_OUT 1e4
 /* The share of the tolerance that the componentwise test allows. */
 #define COMPONENTWISE_SHARE 1e-2
+/* Where a sum cancels, it allows this share of the magnitudes of the terms. */
+#define CANCELLED_SHARE 1e-13
 /* The rounding error of a row, as a share of its terms, that may hide a violation. */
 #define HIDDEN_VIOLATION 2e-16
 
@@ -37,31 +40,78 @@ BULK mask leans_on_noise(const task *t, point p, kkt_residuals r) {
   return team_either(leans);
 }
 
-/* Each residual against that entry's own terms. This needs no units, and a point that was solved
- * for directly mostly passes. Uses scratch c. */
-FN mask passes_componentwise(const task *t, point p, kkt_residuals r) {
+/* Whether a row holds beside its own value, even after the rounding of terms of this size. */
+FN mask row_holds(const task *t, real violation, real value, real terms) {
+  return violation + (COMPONENTWISE_SHARE * HIDDEN_VIOLATION) * terms <=
+         (COMPONENTWISE_SHARE * t->job->tolerance) * magnitude(value);
+}
+
+/* Returns the problems in which a row fails. A limit of 0 has no size, so there the terms count,
+ * unless they are large enough to hide a real conflict. Uses scratch c. */
+BULK mask fails_beside_row_terms(const task *t, point p) {
   const int n = variables(t), count = constraints(t);
-  const reals limit = problem_of(t).limit, g = problem_of(t).g, terms = scratch_of(t).c;
-  const double allowed = COMPONENTWISE_SHARE * t->job->tolerance;
-  rows_times(t, ABSOLUTE, p.value, terms);
+  const reals limit = problem_of(t).limit, terms = scratch_of(t).c;
+  apply_rows(t, ABSOLUTE, p.value, terms);
   mask failed = nobody();
+  EACH(i, count - n) {
+    const real value = p.value[n + i], violation = violation_at(limit, count, n + i, value);
+    const real rounding = CANCELLED_SHARE * terms[i];
+    const mask cancels = (magnitude(value) <= rounding) & (violation <= rounding) &
+                         (rounding <= real_conflict(t));
+    failed |= opposite(row_holds(t, violation, value, terms[i]) | cancels);
+  }
+  team_sync();
+  return team_either(failed);
+}
+
+/* The same for the dual residual. Uses scratch c, and the candidate's working set. */
+BULK mask fails_beside_dual_terms(const task *t, point p) {
+  const reals g = problem_of(t).g, of_hx = scratch_of(t).c, of_aty = candidate_of(t).working;
+  const double allowed = COMPONENTWISE_SHARE * t->job->tolerance;
+  apply_hessian(t, ABSOLUTE, p.value, of_hx);
+  apply_columns(t, ABSOLUTE, p.multiplier + variables(t), of_aty);
+  mask failed = nobody();
+  EACH(j, variables(t)) {
+    failed |= magnitude(dual_residual_at(g, j, p)) >
+              larger(allowed * dual_terms_at(g, j, p), CANCELLED_SHARE * (of_hx[j] + of_aty[j]));
+  }
+  team_sync();
+  return team_either(failed);
+}
+
+/* Each residual against that entry's own terms. This needs no units, and a point that was solved
+ * for directly mostly passes. The products of magnitudes are formed only where a bound on them does
+ * not do. Returns which of the offering problems pass. */
+FN mask passes_componentwise(const task *t, mask offering, point p, kkt_residuals r) {
+  const int n = variables(t), count = constraints(t);
+  const reals limit = problem_of(t).limit, g = problem_of(t).g;
+  const double allowed = COMPONENTWISE_SHARE * t->job->tolerance;
+  const real most_terms = t->findings.row_norm * r.largest_value;
+  mask dual_in_doubt = nobody(), rows_in_doubt = nobody();
   real gradient = splat(0), multiplier = splat(0);
   EACH(j, n) {
     const real size = dual_terms_at(g, j, p);
-    failed |= magnitude(dual_residual_at(g, j, p)) > allowed * size;
+    dual_in_doubt |= magnitude(dual_residual_at(g, j, p)) > allowed * size;
     gradient = larger(gradient, size);
   }
   EACH(i, count - n) {
-    const real value = p.value[n + i], hidden = COMPONENTWISE_SHARE * HIDDEN_VIOLATION * terms[i];
-    failed |=
-        opposite(violation_at(limit, count, n + i, value) + hidden <= allowed * magnitude(value));
+    const real value = p.value[n + i];
+    rows_in_doubt |=
+        opposite(row_holds(t, violation_at(limit, count, n + i, value), value, most_terms));
     multiplier = larger(multiplier, magnitude(p.multiplier[n + i]));
   }
-  failed |= team_max(multiplier) > ABSURD_MULTIPLIER * team_max(gradient);
-  failed |= (r.absolute.primal > real_conflict(t)) | leans_on_noise(t, p, r);
   const real size =
       smaller(larger(magnitude(r.quadratic), magnitude(r.linear)), 1.0 + magnitude(r.objective));
-  return without(r.gap_bound <= allowed * size, team_either(failed));
+  mask failed = team_max(multiplier) > ABSURD_MULTIPLIER * team_max(gradient);
+  failed |= (r.absolute.primal > real_conflict(t)) | leans_on_noise(t, p, r);
+  mask passing = without(offering & (r.gap_bound <= allowed * size), failed);
+  rows_in_doubt = passing & team_either(rows_in_doubt);
+  if (anyone(rows_in_doubt))
+    passing = without(passing, rows_in_doubt & fails_beside_row_terms(t, p));
+  dual_in_doubt = passing & team_either(dual_in_doubt);
+  if (anyone(dual_in_doubt))
+    passing = without(passing, dual_in_doubt & fails_beside_dual_terms(t, p));
+  return passing;
 }
 
 typedef struct {

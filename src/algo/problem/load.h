@@ -3,53 +3,66 @@
 
 #include "data_sizes.h"
 
-/* Returns which problems have an entry that is not finite. */
-FN mask load_matrix(const task *t, bopt_array array, matrix to) {
+/* Sums of magnitudes are kept in this unit, so that finite entries have a finite sum. */
+#define SUM_UNIT 0x1p32
+
+/* Returns the sum of the magnitudes of the entries, over SUM_UNIT. */
+FN real load_and_sum(const task *t, bopt_array array, matrix to) {
   const source from = open_source(&t->group, array);
-  real poison = splat(0), odd_poison = splat(0);
+  real sum = splat(0), odd_sum = splat(0);
   for (int i = 0; i < to.rows; i++) {
     const reals row = to.data + i * to.row_step;
     const int64_t first = (int64_t)i * to.columns;
+    real even = splat(0), odd = splat(0);
     EACH(j, array.data ? 0 : to.columns) row[j] = splat(0);
     EACH(half, array.data ? to.columns / 2 : 0) {
       real pair[2];
       fetch_pair(&from, first + 2 * half, pair);
       row[2 * half] = pair[0];
       row[2 * half + 1] = pair[1];
-      poison = from_bits(bits_of(poison) | bits_of(pair[0] * 0.0));
-      odd_poison = from_bits(bits_of(odd_poison) | bits_of(pair[1] * 0.0));
+      even += magnitude(pair[0]) * (1 / SUM_UNIT);
+      odd += magnitude(pair[1]) * (1 / SUM_UNIT);
     }
     if (array.data && to.columns % 2 && TEAM_RANK == 0) {
       row[to.columns - 1] = fetch(&from, first + to.columns - 1);
-      poison += row[to.columns - 1] * 0.0;
+      odd += magnitude(row[to.columns - 1]) * (1 / SUM_UNIT);
     }
+    sum += even;
+    odd_sum += odd;
   }
   team_sync();
-  return team_sum(poison + odd_poison) != 0;
+  return team_sum(sum + odd_sum);
 }
 
-/* The same for the caller's compressed rows. */
-FN mask scatter_matrix(const task *t, bopt_array array, sparse_matrix pattern, matrix to) {
+/* Returns which problems have an entry that is not finite. */
+FN mask load_matrix(const task *t, bopt_array array, matrix to) {
+  return opposite(is_finite(load_and_sum(t, array, to)));
+}
+
+/* As load_and_sum, for the caller's compressed rows. */
+FN real scatter_and_sum(const task *t, bopt_array array, sparse_matrix pattern, matrix to) {
   const source from = open_source(&t->group, array);
-  real poison = splat(0);
+  real sum = splat(0);
   fill(to.data, to.rows * to.row_step, splat(0));
   EACH(i, array.data ? to.rows : 0) {
     for (int e = pattern.start[i]; e < pattern.start[i + 1]; e++) {
       const real entry = to.data[i * to.row_step + pattern.column[e]] = fetch(&from, e);
-      poison += entry * 0.0;
+      sum += magnitude(entry) * (1 / SUM_UNIT);
     }
   }
   team_sync();
-  return team_sum(poison) != 0;
+  return team_sum(sum);
 }
 
-FN mask load_rows(const task *t) {
+FN void load_rows(task *t) {
   const bopt_qp *qp = &t->job->qp;
-  if (qp->A_format == BOPT_CSR && !is_sparse(t)) {
-    return scatter_matrix(t, qp->A, sparse_rows(t), row_matrix(t));
-  }
   const matrix entries = row_major(problem_of(t).rows, 1, t->job->layout.a_entries, 0);
-  return load_matrix(t, qp->A, is_sparse(t) ? entries : row_matrix(t));
+  const real sum = qp->A_format == BOPT_CSR && !is_sparse(t)
+                       ? scatter_and_sum(t, qp->A, sparse_rows(t), row_matrix(t))
+                       : load_and_sum(t, qp->A, is_sparse(t) ? entries : row_matrix(t));
+  t->findings.bad_rows = opposite(is_finite(sum));
+  t->findings.row_norm = sum * SUM_UNIT;
+  t->findings.has_gram = false;
 }
 
 /* Replaces two entries of H by their mean. Returns which differed by more than rounding: beside
@@ -117,9 +130,9 @@ FN mask load_hessian(const task *t) {
   const bopt_qp *qp = &t->job->qp;
   if (t->job->layout.hessian != HESSIAN_GENERAL) return load_curvature(t);
   const matrix entries = row_major(problem_of(t).hessian, 1, t->job->layout.h_entries, 0);
-  const mask bad = qp->H_format == BOPT_CSR && !is_sparse(t)
-                       ? scatter_matrix(t, qp->H, sparse_hessian(t), hessian_matrix(t))
-                       : load_matrix(t, qp->H, is_sparse(t) ? entries : hessian_matrix(t));
+  const real sum = qp->H_format == BOPT_CSR && !is_sparse(t)
+                       ? scatter_and_sum(t, qp->H, sparse_hessian(t), hessian_matrix(t))
+                       : load_and_sum(t, qp->H, is_sparse(t) ? entries : hessian_matrix(t));
   if (is_sparse(t)) {
     load_curvature(t);
   } else {
@@ -127,24 +140,38 @@ FN mask load_hessian(const task *t) {
       problem_of(t).curvature[j] = problem_of(t).hessian[j * (t->job->layout.pitch + 1)];
     team_sync();
   }
-  return bad | symmetrize(t);
+  return opposite(is_finite(sum)) | symmetrize(t);
 }
 
 FN void load_uninspected(task *t) {
   t->findings.bad_hessian = load_hessian(t);
   t->findings.nonconvex = nobody();
+  t->findings.inspected = t->findings.has_factor = false;
+}
+
+FN mask store_side(reals limit, int k, real value) {
+  limit[k] = pick(value <= -BOPT_INFINITY, splat(-INFINITE), value);
+  return opposite(value >= -INFINITE);
 }
 
 /* Stores sign * array as count sides from first on. Returns which problems have a NaN there. */
 FN mask load_sides(const task *t, bopt_array array, double sign, int first, int count) {
+  if (t->findings.keeps_limits && array.stride == 0) return nobody();
   const source from = open_source(&t->group, array);
   const reals limit = problem_of(t).limit + first;
-  mask not_a_number = nobody();
-  EACH(k, count) {
-    const real value = array.data ? sign * fetch(&from, k) : splat(-INFINITE);
-    limit[k] = pick(value <= -BOPT_INFINITY, splat(-INFINITE), value);
-    not_a_number |= opposite(value >= -INFINITE);
+  if (!array.data) {
+    fill(limit, count, splat(-INFINITE));
+    return nobody();
   }
+  mask not_a_number = nobody();
+  EACH(half, count / 2) {
+    real pair[2];
+    fetch_pair(&from, 2 * (int64_t)half, pair);
+    not_a_number |= store_side(limit, 2 * half, sign * pair[0]);
+    not_a_number |= store_side(limit, 2 * half + 1, sign * pair[1]);
+  }
+  if (count % 2 && TEAM_RANK == 0)
+    not_a_number |= store_side(limit, count - 1, sign * fetch(&from, count - 1));
   team_sync();
   return team_either(not_a_number);
 }
@@ -181,32 +208,38 @@ BULK mask mend_crossed_limits(const task *t) {
   return team_either(crossed);
 }
 
-FN mask find_crossed_limits(const task *t) {
+FN mask has_crossed_limits(const task *t) {
   const int count = constraints(t);
   const reals limit = problem_of(t).limit;
   mask crossed = nobody();
   EACH(k, count) crossed |= opposite(limit[k] + limit[count + k] <= 0);
-  return anyone(team_either(crossed)) ? mend_crossed_limits(t) : nobody();
+  return team_either(crossed);
+}
+
+/* No method of the first two passes changes a limit, so there the shared ones are loaded once. */
+FN void load_vectors(task *t, mask invalid) {
+  const bopt_qp *qp = &t->job->qp;
+  const int n = qp->n;
+  invalid |= load_matrix(t, qp->g, row_major(problem_of(t).g, 1, n, n));
+  invalid |= load_matrix(t, qp->constant, row_major(problem_of(t).g + n, 1, 1, 1));
+  decide(t, invalid | load_limits(t), BOPT_INVALID_DATA);
+  const bool sound = !anyone(has_crossed_limits(t)); /* a NaN crosses too */
+  if (!sound) decide(t, mend_crossed_limits(t), BOPT_INFEASIBLE);
+  t->findings.keeps_limits = sound && t->job->layout.kind <= TABLEAU_PASS;
 }
 
 FN void load_rest(task *t) {
-  const bopt_qp *qp = &t->job->qp;
-  const int n = qp->n;
-  matrix_findings *found = &t->findings;
-  if (!found->loaded || qp->A.stride) found->bad_rows = load_rows(t);
-
-  mask invalid = found->bad_hessian | found->bad_rows;
-  invalid |= load_matrix(t, qp->g, row_major(problem_of(t).g, 1, n, n));
-  invalid |= load_matrix(t, qp->constant, row_major(problem_of(t).g + n, 1, 1, 1));
-  invalid |= load_limits(t);
-  decide(t, invalid, BOPT_INVALID_DATA);
-  decide(t, find_crossed_limits(t), BOPT_INFEASIBLE);
+  const matrix_findings *found = &t->findings;
+  if (!found->loaded || t->job->qp.A.stride) load_rows(t);
+  load_vectors(t, found->bad_hessian | found->bad_rows);
   decide(t, found->nonconvex, BOPT_NONCONVEX);
 }
 
-/* For a method that shows H to be definite itself. */
+/* For a method that shows H to be definite itself, or asks for require_convexity. */
 FN void load_unchecked_problem(task *t) {
-  if (!t->findings.loaded || t->job->qp.H.stride) load_uninspected(t);
-  load_rest(t);
+  const matrix_findings *found = &t->findings;
+  if (!found->loaded || t->job->qp.H.stride) load_uninspected(t);
+  if (!found->loaded || t->job->qp.A.stride) load_rows(t);
+  load_vectors(t, found->bad_hessian | found->bad_rows);
   t->findings.loaded = true;
 }

@@ -2,7 +2,8 @@
  *
  *   minimize x'Hx/2 + g'x + constant   subject to   lower <= (x, Ax) <= upper
  *
- * These are the caller's own numbers. No method rescales them. */
+ * These are the caller's own numbers. No method rescales them. The shared pass has no matrices
+ * here, as it reads those of the batch's analysis. */
 #pragma once
 
 #include "algo/base/workspace.h"
@@ -18,11 +19,12 @@ typedef struct {
 FN problem_arrays take_problem(arena *room, const layout *shape) {
   const bool sparse = SPARSE_FACTORS && shape->kkt_form == BOPT_FORM_SPARSE;
   const bool general = shape->hessian == HESSIAN_GENERAL;
+  const int n = shape->kind == SHARED_PASS ? 0 : shape->n, m = n ? shape->m : 0;
   problem_arrays p;
   p.hessian = sparse ? take_matrix(room, general, shape->h_entries)
-                     : take_matrix(room, general ? shape->n : 0, shape->pitch);
+                     : take_matrix(room, general ? n : 0, shape->pitch);
   p.rows =
-      sparse ? take_matrix(room, 1, shape->a_entries) : take_matrix(room, shape->m, shape->pitch);
+      sparse ? take_matrix(room, 1, shape->a_entries) : take_matrix(room, m, shape->pitch);
   p.limit = take_vector(room, 2 * constraints_in(shape));
   p.curvature = take_vector(room, shape->n);
   p.g = take_vector(room, shape->n + 1);

@@ -9,14 +9,15 @@
  *   1. Choose the basic row r with the largest violation / |T[r, :]|, which is the steepest edge.
  *      If there is none, stop.
  *   2. Of the nonbasic q that can move r towards its limit, choose the least |c[q] / T[r, q]|.
+ *      If there is none, that row of T shows the limits to conflict.
  *   3. Pivot on T[r, q]: r is then held at its limit, and q is basic.
  *
  * The variables start at the bound that their cost points to. Where that is absent, a distant one
- * stands in for it. A variable without a cost is held as near to 0 as it may be, so that a solution
+ * stands in for it; if it still binds at the end, moving it further is a ray. A variable without a cost is held as near to 0 as it may be, so that a solution
  * is of ordinary size. Each problem chooses its own pivots, and yet all do the same operations. */
 #pragma once
 
-#include "algo/check/answer.h"
+#include "algo/check/proposal.h"
 
 /* Times the largest limit: that bound, and the violation that is rounding beside it. */
 #define DISTANT_BOUND 1e4
@@ -39,7 +40,7 @@ typedef struct {
 } simplex_table;
 
 FN simplex_table take_dual_simplex(arena *room, const layout *shape) {
-  const int n = shape->n, m = shape->m, pitch = pitch_for(n + 1);
+  const int n = shape->n, m = shape->kept_rows, pitch = pitch_for(n + 1);
   simplex_table s;
   s.table = row_major(take_matrix(room, m + 1, pitch), m + 1, n + 1, pitch);
   s.nonbasic = take_vector(room, n);
@@ -60,7 +61,7 @@ FN reals table_row(const simplex_table *s, int i) { return s->table.data + i * s
 
 /* Computes column n afresh. */
 FN void fill_basic_values(const task *t, const simplex_table *s) {
-  const int n = variables(t), m = t->job->layout.m;
+  const int n = variables(t), m = t->job->layout.kept_rows;
   multiply(PLAIN, row_major(s->table.data, m, n, s->table.row_step), s->position, s->column);
   EACH(i, m) table_row(s, i)[n] = s->column[i];
   team_sync();
@@ -68,9 +69,10 @@ FN void fill_basic_values(const task *t, const simplex_table *s) {
 
 FN real largest_limit(const task *t) {
   const int count = constraints(t);
-  const reals limit = problem_of(t).limit;
+  const reals limit = merged_limits(t);
   real largest = splat(0);
-  EACH(k, count) {
+  EACH(i, variables(t) + t->job->layout.kept_rows) {
+    const int k = i < variables(t) ? i : variables(t) + kept_row(t, i - variables(t));
     const double absent = k < variables(t) ? -TYPED_INFINITY : -INFINITE;
     largest = larger(only(limit[k] > absent, magnitude(limit[k])), largest);
     largest = larger(only(limit[count + k] > absent, magnitude(limit[count + k])), largest);
@@ -91,8 +93,8 @@ FN void hold_near(const simplex_table *s, mask which, int j, real wanted, real l
 }
 
 FN void start_at_bounds(const task *t, simplex_table *s) {
-  const int n = variables(t), m = t->job->layout.m, count = n + m;
-  const reals limit = problem_of(t).limit, g = problem_of(t).g;
+  const int n = variables(t), m = t->job->layout.kept_rows, count = constraints(t);
+  const reals limit = merged_limits(t), g = problem_of(t).g;
   const real largest = largest_limit(t);
   s->cost_noise = 1e-12 * largest_magnitude(n, g) + 1e-100;
   s->limit_noise = LEAST_EXCESS * largest;
@@ -105,14 +107,15 @@ FN void start_at_bounds(const task *t, simplex_table *s) {
     table_row(s, m)[j] = g[j];
   }
   EACH(i, m) {
+    const int row = kept_row(t, i);
     real squares = splat(1e-200);
     for (int j = 0; j < n; j++) {
-      const real entry = table_row(s, i)[j] = problem_of(t).rows[i * t->job->layout.pitch + j];
+      const real entry = table_row(s, i)[j] = problem_of(t).rows[row * t->job->layout.pitch + j];
       squares += entry * entry;
     }
-    s->basic[i] = splat(n + i);
-    s->low[i] = limit[n + i];
-    s->high[i] = -limit[count + n + i];
+    s->basic[i] = splat(n + row);
+    s->low[i] = limit[n + row];
+    s->high[i] = -limit[count + n + row];
     s->length[i] = squares;
   }
   if (TEAM_RANK == 0) table_row(s, m)[n] = splat(0);
@@ -122,7 +125,7 @@ FN void start_at_bounds(const task *t, simplex_table *s) {
 
 /* Brings back the variables at a distant bound that no cost holds there. Returns which had one. */
 FN mask leave_distant_bounds(const task *t, const simplex_table *s, mask which) {
-  const reals limit = problem_of(t).limit, cost = table_row(s, t->job->layout.m);
+  const reals limit = merged_limits(t), cost = table_row(s, t->job->layout.kept_rows);
   mask moved = nobody();
   EACH(j, variables(t)) {
     const mask idle =
@@ -135,7 +138,7 @@ FN mask leave_distant_bounds(const task *t, const simplex_table *s, mask which) 
   team_sync();
   moved = team_either(moved);
   if (!anyone(moved)) return moved;
-  const int n = variables(t), m = t->job->layout.m;
+  const int n = variables(t), m = t->job->layout.kept_rows;
   multiply(PLAIN, row_major(s->table.data, m, n, s->table.row_step), s->position, s->column);
   EACH(i, m) table_row(s, i)[n] = pick(moved, s->column[i], table_row(s, i)[n]);
   team_sync();
@@ -208,8 +211,8 @@ FN void swap_constraints(const task *t, const simplex_table *s, mask which, plac
   swap_entries(which, s->position, q, &target);
   swap_entries(which, s->way, q, &way);
   put_at(s->superbasic, q, only(opposite(which), entry_at(s->superbasic, q)));
-  real low = entry_at(problem_of(t).limit, place_of(id)),
-       high = -entry_at(problem_of(t).limit + constraints(t), place_of(id));
+  real low = entry_at(merged_limits(t), place_of(id)),
+       high = -entry_at(merged_limits(t) + constraints(t), place_of(id));
   swap_entries(which, s->basic, r, &id);
   swap_entries(which, s->low, r, &low);
   swap_entries(which, s->high, r, &high);
@@ -220,7 +223,7 @@ FN void swap_constraints(const task *t, const simplex_table *s, mask which, plac
  * are settled.
  */
 FN mask pivot_once(const task *t, const simplex_table *s, mask which, real leaving, mask *settled) {
-  const int n = variables(t), m = t->job->layout.m;
+  const int n = variables(t), m = t->job->layout.kept_rows;
   const place r = place_of(leaving), start = place_of(leaving * (double)s->table.row_step);
   const real value = entry_at(s->table.data + n, start);
   const real target = clamp(value, entry_at(s->low, r), entry_at(s->high, r));
@@ -259,27 +262,74 @@ FN mask pivot_once(const task *t, const simplex_table *s, mask which, real leavi
 
 /* Fills the candidate. */
 FN void read_vertex(const task *t, const simplex_table *s) {
-  const int n = variables(t), m = t->job->layout.m;
+  const int n = variables(t), m = t->job->layout.kept_rows;
   const point p = candidate_point(t);
   fill_basic_values(t, s);
+  if (is_presolved(t)) fill(p.multiplier, constraints(t), splat(0));
   EACH(k, n + m) {
     const place to = place_of(s->nonbasic[k]); /* the basic ones follow */
     const real cost = k < n ? table_row(s, m)[k] : splat(0), way = k < n ? s->way[k] : splat(0);
     const real superbasic = k < n ? s->superbasic[k] : splat(0);
     put_at(p.value, to, (k < n ? s->position[k] : s->column[k - n]) + 0.0);
     put_at(p.multiplier, to, only((way * cost >= 0) & (superbasic == 0), cost) + 0.0);
-    put_at(candidate_of(t).working, to, k < n ? pick(way < 0, way, 1.0 - superbasic) : splat(0));
   }
   team_sync();
 }
 
-/* Returns the problems whose vertex has not passed the optimality check, but may after
- * equilibration. */
-BULK mask solve_by_dual_simplex(task *t) {
+/* The basic constraint r equals T[r, :] times the nonbasic ones, so the weights (1, -T[r, :]) sum
+ * them to zero. */
+BULK void explain_conflict(const task *t, const simplex_table *s, real r) {
+  const int n = variables(t);
+  const reals multiplier = certificate_of(t);
+  const place own = place_of(r), start = place_of(r * (double)s->table.row_step);
+  const mask low = entry_at(s->table.data + n, start) < entry_at(s->low, own);
+  const real sign = pick(low, splat(1), splat(-1));
+  fill(multiplier, constraints(t), splat(0));
+  EACH(j, n)
+    put_at(multiplier, place_of(s->nonbasic[j]), -sign * entry_at(s->table.data + j, start));
+  if (TEAM_RANK == 0) put_at(multiplier, place_of(entry_at(s->basic, own)), sign);
+  team_sync();
+  postsolve(t, multiplier);
+}
+
+/* Sets row to the direction in which the distant bounds recede. Returns which problems have one. */
+FN mask find_distant_bounds(const task *t, const simplex_table *s, mask which) {
+  mask any = nobody();
+  EACH(j, variables(t)) {
+    const mask distant = which & (magnitude(s->position[j]) == s->distant);
+    s->row[j] = only(distant, -s->way[j]);
+    any |= distant;
+  }
+  team_sync();
+  return team_either(any);
+}
+
+/* Makes the ray of that direction the certificate, and goes back along it while the limits hold. */
+BULK void follow_ray_back(const task *t, const simplex_table *s, mask which) {
+  const int n = variables(t), m = t->job->layout.kept_rows;
+  const reals ray = scratch_of(t).a;
+  multiply(PLAIN, row_major(s->table.data, m, n, s->table.row_step), s->row, s->column);
+  EACH(k, n + m) put_at(ray, place_of(s->nonbasic[k]), k < n ? s->row[k] : s->column[k - n]);
+  real back = s->distant;
+  EACH(i, m) {
+    const real rate = s->column[i], end = pick(rate > 0, s->low[i], s->high[i]);
+    const mask moves = magnitude(rate) * s->distant > s->limit_noise;
+    back = smaller(back, pick(moves, (table_row(s, i)[n] - end) / rate, back));
+  }
+  back = larger(team_min(back), splat(0));
+  team_sync();
+  copy_where(which, n, ray, certificate_of(t));
+  EACH(j, n) s->position[j] = pick(which, s->position[j] - back * s->row[j], s->position[j]);
+  team_sync();
+}
+
+BULK proposal solve_by_dual_simplex(task *t, mask running) {
   arena room = arena_of(t, TABLEAU_PART);
   simplex_table s = take_dual_simplex(&room, &t->job->layout);
   start_at_bounds(t, &s);
-  mask running = undecided(t), settled = nobody();
+  proposal p = no_proposal();
+  mask settled = nobody();
+  real stuck_row = splat(0);
   for (int made = 0; made < t->job->layout.most_pivots && !t->stop; made++) {
     real score = leaving_row(&s);
     const mask feasible = without(running, score > 1e-290);
@@ -287,10 +337,18 @@ BULK mask solve_by_dual_simplex(task *t) {
     settled |= without(running, score > 1e-290);
     running = without(running, settled) & may_iterate(t);
     if (!anyone(running)) break;
-    running = pivot_once(t, &s, running, index_in(score), &settled);
+    const mask pivoted = pivot_once(t, &s, running, index_in(score), &settled);
+    const mask stuck = without(running, pivoted | settled);
+    stuck_row = pick(stuck, index_in(score), stuck_row);
+    p.conflict |= stuck;
+    running = pivoted;
     t->answer.iterations += only(running, splat(1));
     t->stop = stop_requested(&t->group);
   }
+  if (anyone(p.conflict)) explain_conflict(t, &s, stuck_row);
+  p.ray = find_distant_bounds(t, &s, settled);
+  if (anyone(p.ray)) follow_ray_back(t, &s, p.ray);
   read_vertex(t, &s);
-  return without(settled, offer_without_units(t, settled, candidate_point(t)));
+  p.optimum = offer_presolved(t, without(settled, p.ray));
+  return p;
 }

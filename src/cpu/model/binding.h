@@ -18,6 +18,19 @@ FN source open_source(const problem_group *g, bopt_array array) {
 
 FN real fetch(const source *from, int64_t offset) { return gather(from->lane, offset); }
 
+FN source open_table(const double *numbers, real offset) {
+  const place at = place_of(offset);
+  source from;
+  EACH_LANE(lane, LANES) from.lane[lane] = numbers + index_of_lane(at, lane);
+  return from;
+}
+
+FN real fetch_at(const source *from, place at) {
+  source moved;
+  EACH_LANE(lane, LANES) moved.lane[lane] = from->lane[lane] + index_of_lane(at, lane);
+  return fetch(&moved, 0);
+}
+
 FN void fetch_pair(const source *from, int64_t offset, real *to) {
   gather_pair(from->lane, offset, to);
 }

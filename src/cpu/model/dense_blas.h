@@ -1,6 +1,7 @@
 /* dense.h on the BLAS. Calls that are too small to repay their overhead stay in plain loops. */
 #pragma once
 
+#define SOLVES_ROWS_ITSELF
 #define PLAIN_NAME(name) plain_##name
 #include "algo/linalg/dense_plain.h"
 #include "cpu/runtime/executor.h"
@@ -98,6 +99,16 @@ CALLED void factor_ldl(matrix a, reals pivot, reals panel) {
   factor_ldl(part_of(a, 0, 0, a.rows, half), pivot, panel);
   update_trapezoid(rest, part_of(a, half, 0, rest.rows, half), -1, pivot, panel);
   factor_ldl(rest, pivot + half, panel);
+}
+
+CALLED void solve_rows(matrix factor, reals pivot, matrix b, reals panel) {
+  (void)pivot;
+  cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasUnit, b.rows, b.columns, 1,
+              factor.data, factor.row_step, b.data, b.row_step);
+  for (int j = 0; j < b.columns; j++) panel[j] = factor.data[j * factor.row_step + j];
+  for (int i = 0; i < b.rows; i++) {
+    for (int j = 0; j < b.columns; j++) b.data[i * b.row_step + j] *= panel[j];
+  }
 }
 
 CALLED void solve_lower(matrix factor, reals v) {

@@ -3,14 +3,12 @@
 #pragma once
 
 #define PRODUCT FN
+#define SOLVES_ROWS_ITSELF
 #include "algo/base/dense.h"
 #include "cpu/runtime/executor.h"
 
 /* Tiles are TILE_ROWS x PANEL_WIDTH. AVX-512 has 32 registers, the others 16. */
 enum { TILE_ROWS = LANES == 8 ? 4 : LANES == 4 ? 3 : 2, PRODUCT_ROWS = 12 };
-
-/* Loops over a tile have constant bounds once inlined, and must vanish for it to be registers. */
-#define UNROLLED _Pragma("GCC unroll 12")
 
 FN void multiply_rows(term_kind kind, int rows, matrix a, int first, reals v, reals out) {
   real sum[PRODUCT_ROWS];
@@ -112,13 +110,9 @@ FN void update_corner(int width, reals c, int pitch, const real *a, matrix steps
   }
 }
 
-/* Columns j to j + width of the lower trapezoid of c gain sign a diag(weight) a'. */
-FN void update_columns(int width, matrix c, int j, matrix a, double sign, reals weight,
-                       reals panel) {
+/* Columns j to j + width of c gain a panel, in the rows from i on. */
+FN void update_rows(int width, matrix c, int i, int j, matrix a, reals panel) {
   const int pitch = c.row_step;
-  update_corner(width, c.data + j * pitch + j, pitch, a.data + j * a.row_step, a, sign, weight,
-                panel);
-  int i = j + width;
   for (; i + TILE_ROWS <= c.rows; i += TILE_ROWS) {
     update_tile(TILE_ROWS, width, c.data + i * pitch + j, pitch, a.data + i * a.row_step, a, panel);
   }
@@ -131,6 +125,15 @@ FN void update_columns(int width, matrix c, int j, matrix a, double sign, reals 
   }
 }
 
+/* Columns j to j + width of the lower trapezoid of c gain sign a diag(weight) a'. */
+FN void update_columns(int width, matrix c, int j, matrix a, double sign, reals weight,
+                       reals panel) {
+  const int pitch = c.row_step;
+  update_corner(width, c.data + j * pitch + j, pitch, a.data + j * a.row_step, a, sign, weight,
+                panel);
+  update_rows(width, c, j + width, j, a, panel);
+}
+
 CALLED void add_gram(matrix c, matrix a, reals weight, reals panel) {
   int j = 0;
   for (; j + PANEL_WIDTH <= c.columns; j += PANEL_WIDTH) {
@@ -139,6 +142,20 @@ CALLED void add_gram(matrix c, matrix a, reals weight, reals panel) {
   if (c.columns - j == 3) update_columns(3, c, j, a, 1, weight, panel);
   if (c.columns - j == 2) update_columns(2, c, j, a, 1, weight, panel);
   if (c.columns - j == 1) update_columns(1, c, j, a, 1, weight, panel);
+}
+
+/* Solves columns j to j + width of the rows from top on with their corner of the factor. */
+FN void finish_rows(int width, matrix a, int top, int j, real lower[][PANEL_WIDTH],
+                    const real *inverse) {
+  for (int i = top; i < a.rows; i++) {
+    const reals row = a.data + i * a.row_step + j;
+    real rest[PANEL_WIDTH];
+    UNROLLED for (int s = 0; s < width; s++) {
+      rest[s] = row[s];
+      UNROLLED for (int k = 0; k < s; k++) rest[s] -= rest[k] * lower[s][k];
+      row[s] = rest[s] * inverse[s];
+    }
+  }
 }
 
 /* Left-looking: applies the finished columns to these, then factors them. */
@@ -156,15 +173,7 @@ FN void factor_columns(int width, matrix a, int j, reals pivot, reals panel) {
     pivot[j + r] = safe_pivot(rest[r], pivot[j + r]);
     row[r] = inverse[r] = 1.0 / pivot[j + r];
   }
-  for (int i = j + width; i < a.rows; i++) {
-    const reals row = a.data + i * a.row_step + j;
-    real rest[PANEL_WIDTH];
-    UNROLLED for (int s = 0; s < width; s++) {
-      rest[s] = row[s];
-      UNROLLED for (int k = 0; k < s; k++) rest[s] -= rest[k] * lower[s][k];
-      row[s] = rest[s] * inverse[s];
-    }
-  }
+  finish_rows(width, a, j + width, j, lower, inverse);
 }
 
 CALLED void factor_ldl(matrix a, reals pivot, reals panel) {
@@ -174,6 +183,26 @@ CALLED void factor_ldl(matrix a, reals pivot, reals panel) {
   if (a.columns - j == 3) factor_columns(3, a, j, pivot, panel);
   if (a.columns - j == 2) factor_columns(2, a, j, pivot, panel);
   if (a.columns - j == 1) factor_columns(1, a, j, pivot, panel);
+}
+
+FN void solve_columns(int width, matrix factor, reals pivot, matrix b, int j, reals panel) {
+  real lower[PANEL_WIDTH][PANEL_WIDTH], inverse[PANEL_WIDTH];
+  UNROLLED for (int s = 0; s < width; s++) {
+    const real *row = factor.data + (j + s) * factor.row_step;
+    for (int k = 0; k < j; k++) panel[k * width + s] = -pivot[k] * row[k];
+    UNROLLED for (int k = 0; k < s; k++) lower[s][k] = row[j + k];
+    inverse[s] = row[j + s];
+  }
+  if (j) update_rows(width, b, 0, j, row_major(b.data, b.rows, j, b.row_step), panel);
+  finish_rows(width, b, 0, j, lower, inverse);
+}
+
+CALLED void solve_rows(matrix factor, reals pivot, matrix b, reals panel) {
+  int j = 0;
+  for (; j + PANEL_WIDTH <= b.columns; j += PANEL_WIDTH)
+    solve_columns(PANEL_WIDTH, factor, pivot, b, j, panel);
+  if (j + 2 <= b.columns) solve_columns(2, factor, pivot, b, j, panel), j += 2;
+  if (j < b.columns) solve_columns(1, factor, pivot, b, j, panel);
 }
 
 FN void forward_rows(int rows, matrix l, int first, reals v) {

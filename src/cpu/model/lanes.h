@@ -107,6 +107,8 @@ FN place place_of(real index) {
   return at;
 }
 
+FN int64_t index_of_lane(place at, int lane) { return at.lane[lane]; }
+
 FN real with_lane(real old, real from, int lane) {
 #if LANES == 8
   return _mm512_mask_blend_pd((__mmask8)(1 << lane), old, from);

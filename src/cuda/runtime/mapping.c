@@ -8,6 +8,7 @@ static const void *kernel_for(bopt_executor executor, const layout *shape) {
   if (shape->kind == SCALAR_PASS) return warp_scalar_kernel;
   const bool warp = executor == BOPT_EXECUTOR_CUDA_WARP;
   const fused_kernels *kernels = thread ? &thread_kernels : warp ? &warp_kernels : &block_kernels;
+  if (shape->kind == SHARED_PASS) return kernels->shared;
   if (shape->kind == STURDY_PASS) return kernels->sturdy;
   return shape->kind == TABLEAU_PASS ? kernels->tableau : kernels->quick;
 }

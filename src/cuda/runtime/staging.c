@@ -6,6 +6,23 @@
 static int64_t aligned(int64_t bytes) { return divide_up(bytes, 256) * 256; }
 static int64_t bytes_of(input in) { return in.length * (int64_t)sizeof(double); }
 
+/* The planner's own arrays: the sparse pattern, and the two of the batch's analysis. */
+enum { PLANNED_ARRAYS = 3 };
+typedef struct {
+  struct {
+    const void *data;
+    int64_t bytes;
+  } item[PLANNED_ARRAYS];
+} planned_list;
+
+static planned_list planned_arrays(const job *job) {
+  const batch_analysis *analysis = &job->analysis;
+  const int64_t index = sizeof(int32_t), number = sizeof(double);
+  return (planned_list){{{job->pattern.indices, job->pattern.offset[PATTERN_ARRAYS] * index},
+                         {analysis->indices, analysis->index_count * index},
+                         {analysis->numbers, analysis->number_count * number}}};
+}
+
 static bopt_error locate(gpu_pool *pool, const void *data, bopt_memory memory, transport copy,
                          int *home, transport *how) {
   *how = data ? copy : UNUSED;
@@ -34,7 +51,8 @@ bopt_error plan_staging(gpu_pool *pool, const job *job, const family_range *fami
     if (s->inputs[i] == COPIED_ONCE) s->shared_bytes += aligned(bytes_of(inputs.item[i]));
     if (s->inputs[i] == COPIED_BY_CHUNK) s->input_bytes += bytes_of(inputs.item[i]);
   }
-  s->pattern_bytes = aligned(job->pattern.offset[PATTERN_ARRAYS] * (int64_t)sizeof(int32_t));
+  const planned_list planned = planned_arrays(job);
+  for (int i = 0; i < PLANNED_ARRAYS; i++) s->pattern_bytes += aligned(planned.item[i].bytes);
   s->shared_bytes += s->pattern_bytes;
   if (family) {
     s->shared_bytes += family->shape.shared_size * (int64_t)sizeof(double);
@@ -83,13 +101,13 @@ chunk_offsets offsets_in_chunk(const staging *s, int64_t count) {
 }
 
 bopt_error upload_shared(gpu_pool *pool, const staging *s, char *shared, cudaStream_t stream) {
-  const sparse_pattern *pattern = &s->job->pattern;
-  if (s->pattern_bytes) {
-    CUDA(cudaMemcpyAsync(shared, pattern->indices,
-                         pattern->offset[PATTERN_ARRAYS] * sizeof(int32_t), cudaMemcpyHostToDevice,
-                         stream));
+  const planned_list planned = planned_arrays(s->job);
+  for (int i = 0; i < PLANNED_ARRAYS; i++) {
+    if (!planned.item[i].bytes) continue;
+    CUDA(cudaMemcpyAsync(shared, planned.item[i].data, (size_t)planned.item[i].bytes,
+                         cudaMemcpyHostToDevice, stream));
+    shared += aligned(planned.item[i].bytes);
   }
-  shared += s->pattern_bytes;
   job copy = *s->job;
   const input_list inputs = job_inputs(&copy);
   for (int i = 0; i < JOB_INPUT_COUNT; i++) {
@@ -109,7 +127,11 @@ job chunk_job(const staging *s, int64_t first, int64_t count, char *shared, char
   chunk.qp.count = count;
   chunk.nlp.starts.first += first;
   chunk.nlp.tape.identifying = NULL; /* on the host, and no kernel reads it */
+  const planned_list planned = planned_arrays(s->job);
+  char *analysis = shared + aligned(planned.item[0].bytes);
   chunk.pattern.indices = (int32_t *)shared;
+  chunk.analysis.indices = (int32_t *)analysis;
+  chunk.analysis.numbers = (double *)(analysis + aligned(planned.item[1].bytes));
   shared += s->pattern_bytes;
   if (s->family) chunk.qp = family_qp(&s->family->shape, count, (double *)shared, next);
   const input_list inputs = job_inputs(&chunk);

@@ -11,6 +11,9 @@ FN source open_source(const problem_group *g, bopt_array array) {
 
 FN real fetch(const source *from, int64_t offset) { return __ldg(*from + offset); }
 
+FN source open_table(const double *numbers, real offset) { return numbers + place_of(offset); }
+FN real fetch_at(const source *from, place at) { return fetch(from, at); }
+
 FN void fetch_pair(const source *from, int64_t offset, real *to) {
   to[0] = fetch(from, offset);
   to[1] = fetch(from, offset + 1);

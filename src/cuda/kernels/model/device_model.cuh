@@ -11,6 +11,7 @@
 
 #ifdef __CUDACC__
 #define CALLED static __device__ __noinline__
+#define UNROLLED _Pragma("unroll")
 #define LOOP_HINT _Pragma("unroll 1") /* a thread seldom has more than a few entries */
 #else
 #define CALLED static __attribute__((noinline, unused))

@@ -102,7 +102,7 @@ typedef struct {
 
 /* Of one kind of team: one for each of these passes. */
 typedef struct {
-  const void *tableau, *quick, *sturdy;
+  const void *shared, *tableau, *quick, *sturdy;
 } fused_kernels;
 
 extern const fused_kernels thread_kernels, warp_kernels, block_kernels;

@@ -1,0 +1,203 @@
+/* Solves a QP whose H and A the whole batch shares, on the least-distance form that the host has
+ * prepared. A problem takes the first of these that applies:
+ *
+ *   1. x0, the minimum subject to the equalities alone, violates nothing.
+ *   2. The active set of an earlier problem, after a few corrections, is clearly the only one that
+ *      can be optimal.
+ *   3. Goldfarb and Idnani's method finds the active set.
+ *
+ * The point then comes from that set alone, so a guess changes the time and the iteration count,
+ * but no bit of the answer. What gets no verdict here goes to the tableau pass. */
+#pragma once
+
+#include "algo/check/answer.h"
+#include "algo/problem/load.h"
+#include "dantzig.h"
+#include "goldfarb_idnani.h"
+#include "working_set.h"
+
+enum { MOST_CORRECTIONS = 4, MOST_REFINEMENTS = 3, LONGEST_PAUSE = 64 };
+
+/* Returns the problems in which all eliminated constraints are equalities. */
+FN mask has_the_equalities(const task *t) {
+  const int32_t *equality = shared_indices(t, form_of(t)->equality);
+  const reals limit = merged_limits(t);
+  mask ranged = nobody();
+  EACH(i, form_of(t)->equalities) {
+    const real lower = limit[equality[i]], minus_upper = limit[constraints(t) + equality[i]];
+    ranged |= opposite(magnitude(lower + minus_upper) <= SLIGHT_CROSSING * magnitude(lower));
+    ranged |= opposite(is_finite(lower));
+  }
+  return opposite(team_either(ranged));
+}
+
+/* Takes the start to the minimum subject to the equalities: from 0, or else from the candidate,
+ * whose gradient is given. Uses scratch b and c. */
+BULK void step_to_start(const task *t, reals gradient, bool from_candidate) {
+  const batch_analysis *analysis = &t->job->analysis;
+  const int n = variables(t);
+  const reals start = working_set_of(t).start, value = candidate_of(t).value;
+  const reals miss = scratch_of(t).b, limit = merged_limits(t);
+  const int32_t *equality = shared_indices(t, analysis->form.equality);
+  EACH(i, analysis->form.equalities)
+    miss[i] = limit[equality[i]] - (from_candidate ? value[equality[i]] : splat(0));
+  team_sync();
+  block_multiply_transposed(PLAIN, analysis, &analysis->form.particular, miss, start);
+  EACH(j, from_candidate ? n : 0) start[j] += value[j];
+  team_sync();
+  add_projection(t, -1, gradient, start, start);
+  apply_rows(t, PLAIN, start, start + n);
+}
+
+/* Gives the tableau its limits, and returns how many of them the start violates. */
+FN real count_violations(const task *t, const tableau *b) {
+  const reals limit = merged_limits(t), start = working_set_of(t).start;
+  const int32_t *constraint = constraints_of_form(t);
+  real violated = splat(0);
+  EACH(k, b->order) {
+    const int own = constraint[k];
+    b->lower[k] = limit[own];
+    b->upper[k] = -limit[constraints(t) + own];
+    violated += only((start[own] < b->lower[k]) | (start[own] > b->upper[k]), splat(1));
+  }
+  team_sync();
+  return team_sum(violated);
+}
+
+/* Gives these problems the tableau's active set as their working set, or else the empty one. */
+FN void replace_working_set(task *t, const tableau *b, mask which, mask from_tableau) {
+  const reals side = working_set_of(t).side;
+  mask changed = nobody();
+  EACH(k, b->order) {
+    const real replaced = pick(which, only(from_tableau, b->side[k]), side[k]);
+    changed |= replaced != side[k];
+    side[k] = replaced;
+  }
+  team_sync();
+  if (anyone(team_either(changed))) t->guess.factored = false;
+}
+
+/* Solves on the working sets, and corrects those that are clearly wrong. Returns which of these
+ * problems have ended on a set that is clearly right. */
+BULK mask settle_working_set(task *t, const tableau *b, mask which) {
+  for (int corrections = 0;; corrections++) {
+    if (!t->guess.factored) factor_working_gram(t);
+    solve_for_working_set(t, b, working_set_of(t).y);
+    which &= t->guess.least_pivot > LEAST_WORKING_PIVOT;
+    const mask may_change = corrections < MOST_CORRECTIONS ? which : nobody();
+    const working_verdict verdict = judge_working_set(t, b, may_change);
+    if (t->guess.factored) return without(which, verdict.doubtful);
+    t->answer.iterations += only(may_change & verdict.wrong, splat(1));
+  }
+}
+
+/* Returns the problems that the guess has settled. Each miss in a row doubles the pause. */
+FN mask try_guess(task *t, const tableau *b, mask which) {
+  guess_state *guess = &t->guess;
+  if (!t->job->guesses || guess->pause-- > 0) return nobody();
+  const mask settled = settle_working_set(t, b, which);
+  guess->misses = anyone(without(which, settled)) ? guess->misses + 1 : 0;
+  guess->pause = guess->misses < 8 ? (1 << guess->misses) / 4 : LONGEST_PAUSE;
+  return settled;
+}
+
+/* Returns the problems for which the method has converged. */
+BULK mask find_active_set_afresh(task *t, tableau *b, mask which) {
+  const double *norm = shared_numbers(t, form_of(t)->norm);
+  const reals start = working_set_of(t).start;
+  const int32_t *constraint = constraints_of_form(t);
+  EACH(k, b->order) start_outside(b, k, start[constraint[k]], splat(norm[k] * norm[k]));
+  team_sync();
+  const mask converged = find_active_set(t, b, SHARED_GRAM, which).converged;
+  replace_working_set(t, b, which, converged);
+  return converged;
+}
+
+/* Puts the point of its active set in the candidate, and returns the problems that have one. */
+FN mask find_point(task *t, tableau *b, mask which, mask violates) {
+  replace_working_set(t, b, without(which, violates), nobody());
+  mask open = violates;
+  if (anyone(open)) open = without(open, try_guess(t, b, open));
+  if (anyone(open)) {
+    const mask converged = find_active_set_afresh(t, b, open);
+    settle_working_set(t, b, converged);
+    which = without(which, without(open, converged));
+  }
+  if (anyone(violates)) return which;
+  const working_set s = working_set_of(t);
+  EACH(k, constraints(t)) candidate_of(t).value[k] = s.start[k];
+  fill(s.y, b->order, splat(0));
+  return which;
+}
+
+/* Stationarity gives the multipliers of the equalities: R'(Hx + g - C'y). */
+FN void add_equality_multipliers(const task *t, point p) {
+  const batch_analysis *analysis = &t->job->analysis;
+  const int32_t *equality = shared_indices(t, analysis->form.equality);
+  const reals y = scratch_of(t).c;
+  apply_columns(t, PLAIN, p.multiplier + variables(t), p.aty);
+  EACH(j, variables(t)) p.aty[j] = dual_residual_at(problem_of(t).g, j, p);
+  team_sync();
+  block_multiply(PLAIN, analysis, &analysis->form.particular, p.aty, y);
+  EACH(i, analysis->form.equalities) p.multiplier[equality[i]] = y[i];
+  team_sync();
+}
+
+/* Gives the candidate its multipliers and products. One of the wrong sign is rounding. */
+BULK void complete_shared_point(const task *t, const tableau *b) {
+  const point p = candidate_point(t);
+  const working_set s = working_set_of(t);
+  const int n = variables(t);
+  EACH(k, b->order) {
+    const mask right = (s.side[k] * s.y[k] > 0) | (b->lower[k] == b->upper[k]);
+    s.y[k] = only(right, s.y[k]) + 0.0;
+  }
+  team_sync();
+  spread_form_multipliers(t, s.y);
+  if (anyone(team_either(move_into_bounds(t, p.value)))) apply_rows(t, PLAIN, p.value, p.value + n);
+  apply_hessian(t, PLAIN, p.value, p.hx);
+  if (form_of(t)->equalities > 0) add_equality_multipliers(t, p);
+  postsolve(t, p.multiplier);
+  apply_columns(t, PLAIN, p.multiplier + n, p.aty);
+}
+
+/* One step of iterative refinement on the working set, from a complete candidate. It also takes
+ * away the effect of a proximal term. */
+BULK void refine_shared_point(task *t, const tableau *b) {
+  const point p = candidate_point(t);
+  const reals y = working_set_of(t).y, change = b->dependent;
+  EACH(j, variables(t)) p.aty[j] = dual_residual_at(problem_of(t).g, j, p);
+  team_sync();
+  step_to_start(t, p.aty, true);
+  if (!t->guess.factored) factor_working_gram(t);
+  solve_for_working_set(t, b, change);
+  EACH(k, b->order) y[k] += change[k];
+  team_sync();
+}
+
+FN void solve_shared_qp(task *t) {
+  if (!form_of(t)->ready) return;
+  const layout *shape = &t->job->layout;
+  tableau b = tableau_of(t);
+  b.order = form_of(t)->order;
+  if (!t->findings.loaded) {
+    t->findings.row_norm = splat(t->job->analysis.largest_row_norm);
+    t->findings.loaded = true;
+    fill(working_set_of(t).side, b.order, splat(0));
+  }
+  load_vectors(t, nobody());
+  mask which = without(undecided(t), merge_limits(t)) & has_the_equalities(t);
+  step_to_start(t, problem_of(t).g, false);
+  const real violated = count_violations(t, &b);
+  const mask crowded = which & (violated > (double)shape->most_violations);
+  if (anyone(crowded))
+    which = without(which, shape->dantzig_pivots ? crowded & suits_dantzig(t) : crowded);
+  if (!anyone(which)) return;
+  which = find_point(t, &b, which, which & (violated > 0));
+  for (int step = 0; step <= MOST_REFINEMENTS && anyone(which); step++) {
+    if (step > 0) refine_shared_point(t, &b);
+    complete_shared_point(t, &b);
+    if (step > 0 || !form_of(t)->regularized)
+      which = without(which, offer_complete_point(t, which, candidate_point(t)));
+  }
+}

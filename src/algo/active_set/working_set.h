@@ -1,0 +1,202 @@
+/* The point of a working set W, for the shared pass. With K of the least-distance form,
+ *
+ *   K[W, W] y[W] = limits[W] - (C x0)[W],   x = x0 + Z Z'C'y.
+ *
+ * W is always taken in ascending order, so the bits of x and y depend on W alone and not on how it
+ * was found. The factor of K[W, W] stays from one problem to the next. */
+#pragma once
+
+#include "algo/problem/presolve.h"
+#include "tableau.h"
+
+/* A factor with a pivot below this share of its diagonal entry cannot tell which limits bind. */
+#define LEAST_WORKING_PIVOT 1e-10
+/* A slack or a multiplier is clearly not zero from this share of the point's size on, or more if
+ * the working set is ill-conditioned. */
+#define CLEAR_MARGIN 1e-11
+
+typedef struct {
+  reals side;   /* w: 1 at the lower limit, -1 at the upper one, or 0 outside W */
+  reals member; /* capacity + 1: the constraints of W, and then 0 */
+  reals used;   /* capacity + 1: 1 for each of them, and then 0 */
+  reals y;      /* w + 1 */
+  reals start;  /* N: x0, then A x0 */
+  reals pivot, panel;
+  reals factor; /* of K[W, W] */
+  int capacity, pitch;
+} working_set;
+
+FN working_set take_working_set(arena *room, const layout *shape) {
+  const int w = shape->tableau_order;
+  working_set s;
+  s.capacity = w < shape->n ? w : shape->n;
+  s.pitch = pitch_for(s.capacity);
+  s.side = take_vector(room, w);
+  s.member = take_vector(room, s.capacity + 1);
+  s.used = take_vector(room, s.capacity + 1);
+  s.y = take_vector(room, w + 1);
+  s.start = take_vector(room, constraints_in(shape));
+  s.pivot = take_vector(room, s.capacity);
+  s.panel = take_vector(room, shape->panel_cells);
+  s.factor = take_matrix(room, s.capacity, s.pitch);
+  return s;
+}
+
+FN working_set working_set_of(const task *t) {
+  arena room = arena_of(t, WORKING_SET_PART);
+  return take_working_set(&room, &t->job->layout);
+}
+
+FN const least_distance_form *form_of(const task *t) { return &t->job->analysis.form; }
+
+/* Where the problem's arrays have each row of C. */
+FN const int32_t *constraints_of_form(const task *t) {
+  return shared_indices(t, form_of(t)->constraint);
+}
+
+/* Lists W. Returns its size, which may exceed the capacity. */
+FN real list_members(const task *t, const working_set *s) {
+  real size = splat(0);
+  for (int k = 0; k < form_of(t)->order; k++) {
+    const mask in = s->side[k] != 0;
+    if (!anyone(in)) continue;
+    if (TEAM_RANK == 0) put_at(s->member, place_of(smaller(size, splat(s->capacity))), splat(k));
+    size += only(in, splat(1));
+  }
+  team_sync();
+  return size;
+}
+
+/* A problem with a smaller W than its neighbours has the identity in the rest of its matrix. */
+BULK void factor_working_gram(task *t) {
+  const working_set s = working_set_of(t);
+  const least_distance_form *form = form_of(t);
+  const real own_size = list_members(t, &s);
+  const mask fits = own_size <= (double)form->basis.rows;
+  int size = 0;
+  while (anyone(fits & (own_size > (double)size))) size++;
+  EACH(i, size) {
+    s.used[i] = only(fits & (own_size > (double)i), splat(1));
+    s.member[i] = only(s.used[i] != 0, s.member[i]);
+  }
+  team_sync();
+  const reals diagonal = scratch_of(t).a;
+  EACH(i, size) {
+    const source row = open_table(shared_numbers(t, form->gram), s.member[i] * (double)form->order);
+    const reals to = s.factor + i * s.pitch;
+    const mask used = s.used[i] != 0;
+    for (int j = 0; j <= i; j++) to[j] = only(used, fetch_at(&row, place_of(s.member[j])));
+    diagonal[i] = s.pivot[i] = to[i] = pick(used, to[i], splat(1));
+  }
+  team_sync();
+  factor_ldl(row_major(s.factor, size, size, s.pitch), s.pivot, s.panel);
+  real worst = splat(1);
+  EACH(i, size) worst = larger(worst, pick(s.pivot[i] > 0, diagonal[i] / s.pivot[i], splat(1e300)));
+  t->guess.least_pivot = only(fits, 1.0 / team_max(worst));
+  t->guess.size = size;
+  t->guess.factored = true;
+  team_sync();
+}
+
+/* x += sign Z Z'v. Uses scratch b and c. */
+FN void add_projection(const task *t, double sign, reals v, reals from, reals x) {
+  const batch_analysis *analysis = &t->job->analysis;
+  const reals u = scratch_of(t).b, step = scratch_of(t).c;
+  block_multiply(PLAIN, analysis, &analysis->form.basis, v, u);
+  block_multiply_transposed(PLAIN, analysis, &analysis->form.basis, u, step);
+  EACH(j, variables(t)) x[j] = from[j] + sign * step[j];
+  team_sync();
+}
+
+/* Sets the candidate's multipliers to y, which is on the rows of C. */
+FN void spread_form_multipliers(const task *t, reals y) {
+  const reals multiplier = candidate_of(t).multiplier;
+  const int32_t *constraint = constraints_of_form(t);
+  fill(multiplier, constraints(t), splat(0));
+  EACH(k, form_of(t)->order) multiplier[constraint[k]] = y[k];
+  team_sync();
+}
+
+/* From the start, finds the y that holds W at its limits, and puts (x, Ax) in the candidate. A
+ * variable of W is exactly at its bound. Adding 0.0 turns -0 into 0. */
+BULK void solve_for_working_set(const task *t, const tableau *b, reals y) {
+  const working_set s = working_set_of(t);
+  const candidate_arrays c = candidate_of(t);
+  const int32_t *constraint = constraints_of_form(t);
+  const int n = variables(t), size = t->guess.size;
+  const reals miss = scratch_of(t).a, solution = scratch_of(t).b;
+  EACH(k, b->order) {
+    miss[k] = pick(s.side[k] > 0, b->lower[k], b->upper[k]) - s.start[constraint[k]];
+    y[k] = splat(0);
+  }
+  team_sync();
+  EACH(i, size) solution[i] = only(s.used[i] != 0, entry_at(miss, place_of(s.member[i])));
+  team_sync();
+  solve_lower(row_major(s.factor, size, size, s.pitch), solution);
+  solve_upper(row_major(s.factor, size, size, s.pitch), solution);
+  EACH(i, size) put_at(y, place_of(pick(s.used[i] != 0, s.member[i], splat(b->order))), solution[i]);
+  team_sync();
+  spread_form_multipliers(t, y);
+  const reals pull = scratch_of(t).a;
+  apply_columns(t, PLAIN, c.multiplier + n, pull);
+  EACH(j, n) pull[j] += c.multiplier[j];
+  team_sync();
+  add_projection(t, 1, pull, s.start, c.value);
+  EACH(k, form_of(t)->bounds) {
+    const int j = constraint[k];
+    const real bound = pick(s.side[k] > 0, b->lower[k], b->upper[k]);
+    c.value[j] = pick(s.side[k] != 0, bound + 0.0, c.value[j]);
+  }
+  team_sync();
+  apply_rows(t, PLAIN, c.value, c.value + n);
+}
+
+typedef struct {
+  mask wrong;    /* a limit outside W is clearly violated, or a multiplier clearly has the wrong sign */
+  mask doubtful; /* one of them is too near to zero to tell, so another W may do as well */
+} working_verdict;
+
+/* The rounding errors of the candidate are relative to this, in the norm of the least-distance
+ * problem. */
+FN real size_of_point(const task *t, const working_set *s) {
+  const double *norm = shared_numbers(t, form_of(t)->norm);
+  const double *per_norm = shared_numbers(t, form_of(t)->per_norm);
+  const int32_t *constraint = constraints_of_form(t);
+  real pull = splat(0), start = splat(0);
+  EACH(k, form_of(t)->order) {
+    pull += magnitude(s->y[k]) * norm[k];
+    start = larger(start, magnitude(s->start[constraint[k]]) * per_norm[k]);
+  }
+  return team_sum(pull) + team_max(start);
+}
+
+/* Judges the candidate of W, and corrects W where the problem may change it: a step of block
+ * principal pivoting. */
+BULK working_verdict judge_working_set(task *t, const tableau *b, mask may_change) {
+  const working_set s = working_set_of(t);
+  const double *norm = shared_numbers(t, form_of(t)->norm);
+  const double *per_norm = shared_numbers(t, form_of(t)->per_norm);
+  const int32_t *constraint = constraints_of_form(t);
+  const reals value = candidate_of(t).value;
+  const real size = CLEAR_MARGIN * size_of_point(t, &s);
+  const real of_multiplier = size / t->guess.least_pivot;
+  const real of_slack = size / square_root(t->guess.least_pivot);
+  mask wrong = nobody(), clear = everybody();
+  EACH(k, b->order) {
+    const real side = s.side[k], below = value[constraint[k]] - b->lower[k];
+    const real above = b->upper[k] - value[constraint[k]], pull = s.y[k] * norm[k];
+    const mask in = side != 0;
+    const real margin = pick(in, of_multiplier, of_slack);
+    const real held = pick(b->lower[k] == b->upper[k], magnitude(pull), side * pull);
+    const real room = pick(in, held, smaller(below, above) * per_norm[k]);
+    const mask changes = room < -margin;
+    wrong |= changes;
+    clear &= room > margin;
+    const real corrected = only(opposite(in), pick(below < above, splat(1), splat(-1)));
+    s.side[k] = pick(changes & may_change, corrected, side);
+  }
+  team_sync();
+  const working_verdict verdict = {team_either(wrong), team_either(opposite(clear))};
+  if (anyone(verdict.wrong & may_change)) t->guess.factored = false;
+  return verdict;
+}
