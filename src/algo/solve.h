@@ -53,7 +53,7 @@ BULK void offer_start(task *t) {
   mask incomplete = load_matrix(t, qp->start_x, row_major(p.value, 1, n, n));
   incomplete |= load_matrix(t, qp->start_z, row_major(p.multiplier, 1, n, n));
   incomplete |= load_matrix(t, qp->start_y, row_major(p.multiplier + n, 1, qp->m, qp->m));
-  offer_without_units(t, without(undecided(t), incomplete), p);
+  offer_without_units(t, without(undecided(t), incomplete), nobody(), p);
 }
 
 /* Driver. */

@@ -12,6 +12,11 @@ double *append_numbers(batch_analysis *analysis, int64_t count, int *offset);
 /* From a dense row-major matrix. */
 block_matrix append_matrix(batch_analysis *analysis, int rows, int columns, const double *dense);
 
+/* The multiplications of a product with it. */
+static inline double block_work(const batch_analysis *analysis, const block_matrix *a) {
+  return (double)a->height * analysis->indices[a->start + (a->rows + a->height - 1) / a->height];
+}
+
 /* The most indices, and the most numbers, that such a matrix takes. */
 static inline int64_t block_matrix_room(int64_t rows, int64_t columns) {
   return (rows + BLOCK_HEIGHT) * (columns + 1);

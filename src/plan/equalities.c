@@ -1,11 +1,12 @@
 #include "equalities.h"
 
 #include "handle/solver.h"
+#include "support/integers.h"
 
 #include <math.h>
 
-/* A few bad members cannot sway so many, and the vote costs nothing beside a batch. */
-enum { MOST_VOTERS = 31 };
+/* A few bad members cannot sway so many, and the vote costs little beside the batch. */
+enum { FEWEST_VOTERS = 7, MEMBERS_FOR_A_VOTER = 16, MOST_VOTERS = 31 };
 
 typedef struct {
   double lower, upper;
@@ -64,7 +65,8 @@ void sort_constraints(const job *job, constraint_lists *lists) {
   const presolve_map *map = &analysis->presolve;
   const int32_t *target = analysis->indices + map->target, *start = analysis->indices + map->start;
   /* Multiples of the golden ratio fall in with no period of the batch. */
-  const int voters = qp->count < MOST_VOTERS ? (int)qp->count : MOST_VOTERS;
+  const int64_t affordable = FEWEST_VOTERS + qp->count / MEMBERS_FOR_A_VOTER;
+  const int voters = (int)least_of(least_of(affordable, MOST_VOTERS), qp->count);
   int64_t voter[MOST_VOTERS];
   for (int v = 0; v < voters; v++) {
     const double turns = v * 0.6180339887498949;

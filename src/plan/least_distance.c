@@ -4,6 +4,8 @@
 #include "blocks.h"
 #include "cpu/runtime/blas_threads.h"
 #include "equalities.h"
+#include "support/integers.h"
+#include "thresholds.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -13,7 +15,7 @@
 /* A row at a smaller angle to the equalities is taken to be one of their combinations. */
 #define DEPENDENT_ROW 1e-9
 
-enum { LAPACK_BLOCK = 32, MIRROR_BLOCK = 8 };
+enum { LAPACK_BLOCK = 32, MIRROR_BLOCK = 8, STRIP_ROWS = 96 };
 
 /* The variables are divided by scale, which gives H a unit diagonal. */
 typedef struct {
@@ -132,14 +134,41 @@ static void split_by_equalities(elimination *e) {
   }
 }
 
-/* Z' = L^-1 for H = L L'. Returns false if H is not definite. */
+static void reverse(int64_t count, double *v) {
+  for (int64_t i = 0; 2 * i < count; i++) {
+    const double first = v[i];
+    v[i] = v[count - 1 - i];
+    v[count - 1 - i] = first;
+  }
+}
+
+/* Z' = U^-1 for H = U U', which is Cholesky's factor from the last variable backwards. A row that
+ * ends early, as those of a causal system do, then ends as early in C Z. Returns false if H is not
+ * definite. */
 static bool invert_factor(const elimination *e) {
   const int64_t n = e->n;
   memcpy(e->basis, e->h, bytes_of(n * n));
+  reverse(n * n, e->basis);
   if (!cholesky(e, e->n, e->basis, DEFINITE_PIVOT, true)) return false;
   LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', e->n, e->basis, e->n);
   for (int64_t i = 0; i < n; i++) memset(e->basis + i * n + i + 1, 0, bytes_of(n - i - 1));
+  reverse(n * n, e->basis);
   return true;
+}
+
+static int rows_in_strip(int count, int top) {
+  return count - top < STRIP_ROWS ? count - top : STRIP_ROWS;
+}
+
+/* The columns up to the last in which a strip of rows has an entry. */
+static int strip_width(const elimination *e, int count, int top, int columns) {
+  int width = 0;
+  for (int64_t k = top; k < top + rows_in_strip(count, top); k++) {
+    int end = columns;
+    while (end > width && e->rows[k * e->n + end - 1] == 0) end--;
+    width = end;
+  }
+  return width;
 }
 
 /* Makes Z'H Z = I and Z'H R = 0. Returns false, with no change, if Z'H Z is not definite. */
@@ -169,11 +198,12 @@ static void project_constraints(elimination *e) {
   const double *z = e->basis + (int64_t)e->rank * n;
   for (int k = 0; k < count; k++)
     e->length[k] = scaled_row(e, e->lists.other[k], e->rows + (int64_t)k * n);
-  if (e->rank == 0) {
-    cblas_dtrmm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, count, n, 1, z, n,
-                e->rows, n);
-    return;
+  for (int top = 0; top < count && e->rank == 0; top += STRIP_ROWS) {
+    cblas_dtrmm(CblasRowMajor, CblasRight, CblasUpper, CblasTrans, CblasNonUnit,
+                rows_in_strip(count, top), strip_width(e, count, top, n), 1, z, n,
+                e->rows + (int64_t)top * n, n);
   }
+  if (e->rank == 0) return;
   e->lists.others = 0;
   for (int top = 0; top < count && free > 0; top += n) {
     const int rows = count - top < n ? count - top : n;
@@ -194,9 +224,16 @@ static void append_gram(const elimination *e, batch_analysis *analysis) {
   double *gram = append_numbers(analysis, w * w, &form->gram);
   double *norm = append_numbers(analysis, w, &form->norm);
   double *per_norm = append_numbers(analysis, w, &form->per_norm);
-  if (w == 0) return;
-  cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, form->order, e->n - e->rank, 1, e->rows, e->n,
-              0, gram, form->order);
+  int32_t *width = e->order;
+  for (int top = 0; top < w; top += STRIP_ROWS) {
+    width[top] = strip_width(e, form->order, top, e->n - e->rank);
+    for (int left = 0; left <= top; left += STRIP_ROWS) {
+      cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows_in_strip(form->order, top),
+                  rows_in_strip(form->order, left), (int)least_of(width[top], width[left]), 1,
+                  e->rows + (int64_t)top * e->n, e->n, e->rows + (int64_t)left * e->n, e->n, 0,
+                  gram + top * w + left, form->order);
+    }
+  }
   for (int64_t top = 0; top < w; top += MIRROR_BLOCK) {
     for (int64_t j = top; j < w; j++) {
       for (int64_t i = top; i < top + MIRROR_BLOCK && i < j; i++) gram[i * w + j] = gram[j * w + i];
@@ -224,6 +261,8 @@ static void append_form(const elimination *e, batch_analysis *analysis) {
   form->particular = append_matrix(analysis, e->rank, n, e->basis);
   form->basis = append_matrix(analysis, n - e->rank, n, e->basis + (int64_t)e->rank * n);
   append_gram(e, analysis);
+  const double through_x = 2 * block_work(analysis, &form->basis) + block_work(analysis, &analysis->rows);
+  form->most_by_gram = most_active_by_gram(through_x, n + analysis->rows.rows, form->order);
   form->ready = true;
 }
 

@@ -24,13 +24,13 @@ static bool is_absent(bopt_array limit, int i, double sign) {
 }
 
 /* Returns the sum of the row's magnitudes. */
-static double inspect_row(int n, const double *row, int own, row_finding *found) {
+static double inspect_row(int n, const double *row, const double *weight, int own, row_finding *found) {
   double largest = 0, norm = 0, sum = 0;
   for (int j = 0; j < n; j++) {
     const double size = fabs(row[j]);
     largest = size > largest ? size : largest;
     norm += size;
-    sum += row[j] * (double)((j + 1) * 2654435761U >> 8) * 0x1p-24;
+    sum += row[j] * weight[j];
   }
   *found = (row_finding){.target = DROPPED};
   if (!(largest > 0 && isfinite(norm))) return norm;
@@ -110,17 +110,19 @@ bopt_error analyse_rows(bopt_solver *solver, job *job, bool has_form, bool *boun
   const int n = qp->n, m = qp->m;
   TRY(reserve_analysis(solver, job, has_form));
   const int64_t copied = qp->A_format == BOPT_DENSE ? 0 : (int64_t)m * n;
-  TRY(reserve(solver, &solver->analysis_scratch, copied + 5 * (int64_t)m + n, sizeof(double)));
+  TRY(reserve(solver, &solver->analysis_scratch, copied + 5 * (int64_t)m + 2 * (int64_t)n, sizeof(double)));
   double *scratch = solver->analysis_scratch.data;
   const double *a = dense_form(qp->A.data, qp->A_format, qp->A_pattern, m, n, scratch);
-  row_finding *found = (row_finding *)(scratch + copied);
+  double *weight = scratch + copied; /* any that are unlike each other */
+  for (int j = 0; j < n; j++) weight[j] = (double)((j + 1) * 2654435761U >> 8) * 0x1p-24;
+  row_finding *found = (row_finding *)(weight + n);
   batch_analysis *analysis = &job->analysis;
   int32_t *kept = append_indices(analysis, m, &analysis->presolve.kept);
   double *as_numbers = append_numbers(analysis, m, &analysis->presolve.kept_as_numbers);
   int kept_count = 0;
   bool has_bound = false;
   for (int i = 0; i < m; i++) {
-    const double norm = inspect_row(n, a + (int64_t)i * n, n + i, found + i);
+    const double norm = inspect_row(n, a + (int64_t)i * n, weight, n + i, found + i);
     if (!isfinite(norm)) return BOPT_OK; /* loading will tell */
     analysis->largest_row_norm = fmax(analysis->largest_row_norm, norm);
     if (is_absent(qp->row_lower, i, 1) && is_absent(qp->row_upper, i, -1)) found[i].target = DROPPED;

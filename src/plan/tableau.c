@@ -34,11 +34,13 @@ static void set_qp_tableau(bool bounded, bool formed_once, layout *shape) {
   shape->tableau_order = order;
   shape->dantzig_pivots = dantzig ? dantzig_pivots(n, rows) : 0;
   shape->most_pivots = goldfarb_idnani_pivots(order < n ? order : n);
-  shape->may_form_gram = rows <= most_rows_for_gram(n);
+  const bool diagonal = shape->hessian != HESSIAN_GENERAL;
+  const bool cheap_columns = (diagonal || order > 2 * rows) && n <= MOST_VARIABLES_BY_COLUMNS;
+  shape->may_form_gram = rows <= most_rows_for_gram(n) && (formed_once || !cheap_columns);
   shape->gram_violations =
       !shape->may_form_gram ? INT_MAX
       : formed_once         ? 1
-                    : violations_for_gram(n, rows, order - rows, shape->hessian != HESSIAN_GENERAL);
+                    : violations_for_gram(n, rows, order - rows, diagonal);
 }
 
 static void put_first(job *job, layout shape) {
@@ -54,7 +56,7 @@ static void put_qp_passes_first(job *job, layout shape, bool bounded, bool share
   set_qp_tableau(bounded, shares_matrices && !shape.shares_rows, &shape);
   const bool own = !diagonal || n <= most_diagonal_variables(shape.m);
   if (own) put_first(job, shape);
-  if (!shares_matrices || !shape.shares_rows || !shape.may_form_gram) return;
+  if (!shares_matrices || !shape.shares_rows || rows > most_rows_for_gram(n)) return;
   if (diagonal && n > most_shared_diagonal_variables(shape.m)) return;
   shape.kind = SHARED_PASS;
   shape.most_violations = shape.dantzig_pivots ? most_violations_beside_dantzig(n)

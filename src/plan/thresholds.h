@@ -19,6 +19,8 @@ enum { MOST_DUAL_SIMPLEX_ENTRIES = 25000 };
 static inline int64_t most_rows_for_dantzig(int64_t n) { return 2 + n / 8; }
 /* With more rows, the Gram matrix costs more than any number of its columns that a problem needs. */
 static inline int64_t most_rows_for_gram(int64_t n) { return 20 + 8 * n; }
+/* Timed: up to this n it never pays where H is diagonal or most constraints are bounds. */
+enum { MOST_VARIABLES_BY_COLUMNS = 48 };
 /* Timed: a column of it costs a solve with H and a product with A, and forming all goes about
  * three times as fast for each multiplication. From this many violated limits that pays. */
 static inline int violations_for_gram(double n, double rows, double bounds, bool diagonal) {
@@ -27,6 +29,12 @@ static inline int violations_for_gram(double n, double rows, double bounds, bool
                        (rows * rows + rows * bounds + bounds * bounds / 3) * n / 2 +
                        2 * (rows + bounds) * (rows + bounds + n);
   return 1 + (int)(whole / (3 * column));
+}
+
+/* Timed: an entry of K costs a working set's trial twice what one of a shared matrix does, and x is
+ * needed after the last of about two trials anyway. */
+static inline int most_active_by_gram(double multiplications, int constraints, int order) {
+  return (int)((multiplications + 12.0 * constraints + 200) / (3.0 * order + 1));
 }
 
 /* Timed: with a diagonal H and few rows, the attempts factor a matrix of order m alone. A tableau

@@ -40,13 +40,13 @@ FN mask suits_dantzig(const task *t) {
 }
 
 /* column = K[:, p] - column, for K without the penalties: the first vectors add those. */
-FN void subtract_from_hessian(const task *t, const tableau *b, real p, reals column) {
+BULK void subtract_from_hessian(const task *t, const tableau *b, real p, reals column) {
   const int n = variables(t);
   const mask is_variable = p < (double)n;
   const place row = place_of(only(is_variable, p) * (double)t->job->layout.pitch);
   const reals hessian = problem_of(t).hessian;
-  EACH(k, b->order)
-    column[k] = (k < n ? only(is_variable, entry_at(hessian + k, row)) : splat(0)) - column[k];
+  EACH(j, n) column[j] = only(is_variable, entry_at(hessian + j, row)) - column[j];
+  EACH(i, b->order - n) column[n + i] = -column[n + i];
   team_sync();
 }
 
@@ -226,7 +226,7 @@ BULK mask solve_by_dantzig(task *t, mask which) {
   if (anyone(which) && t->job->layout.kept_rows > 0) take_first_multiplier_step(t, &b);
   for (int round = 0; round < 2 && anyone(which); round++) {
     take_multiplier_step(t, &b, which);
-    which = offer_presolved(t, which);
+    which = offer_presolved(t, which, nobody());
   }
   return which;
 }

@@ -45,6 +45,13 @@
 /* An equality never leaves S, so its violation counts this many times, and it comes early. */
 #define EQUALITY_PRIORITY 64.0
 
+/* T[k] vanishes for a constraint that depends on S. This share of K[k, k] keeps its rounding errors
+ * from looking like the worst violation. */
+#define EDGE_FLOOR 1e-4
+
+/* Steps of refinement that take the effect of a proximal term away. */
+enum { PROXIMAL_STEPS = 3 };
+
 /* Where the columns of K come from: the batch's analysis, or gram.h. */
 typedef enum { SHARED_GRAM, OWN_GRAM } gram_source;
 
@@ -54,21 +61,23 @@ FN void start_outside(const tableau *b, int k, real value, real diagonal) {
   b->independent[k] = b->side[k] = b->pivoted[k] = splat(0);
   b->low[k] = b->lower[k];
   b->high[k] = b->upper[k];
-  b->edge[k] = b->diagonal[k] = larger(diagonal, splat(LEAST_DIAGONAL));
+  b->diagonal[k] = larger(diagonal, splat(LEAST_DIAGONAL));
+  b->edge[k] = (1 + EDGE_FLOOR) * b->diagonal[k];
   b->priority[k] = pick(b->lower[k] == b->upper[k], splat(EQUALITY_PRIORITY), splat(1));
 }
 
-/* column = K[:, p] - column. */
-FN void subtract_from_shared_gram(const task *t, const tableau *b, real p, reals column) {
-  const source row = open_table(shared_numbers(t, t->job->analysis.form.gram), p * (double)b->order);
-  EACH(half, b->order / 2) {
+/* v = factor K[:, p] + sign v, for the K of the batch's analysis. */
+FN void add_shared_gram_column(const task *t, real p, real factor, double sign, reals v) {
+  const int order = t->job->analysis.form.order;
+  const source row = open_table(shared_numbers(t, t->job->analysis.form.gram), p * (double)order);
+  EACH(half, order / 2) {
     real pair[2];
     fetch_pair(&row, 2 * (int64_t)half, pair);
-    column[2 * half] = pair[0] - column[2 * half];
-    column[2 * half + 1] = pair[1] - column[2 * half + 1];
+    v[2 * half] = factor * pair[0] + sign * v[2 * half];
+    v[2 * half + 1] = factor * pair[1] + sign * v[2 * half + 1];
   }
-  if (b->order % 2 && TEAM_RANK == 0)
-    column[b->order - 1] = fetch(&row, b->order - 1) - column[b->order - 1];
+  if (order % 2 && TEAM_RANK == 0)
+    v[order - 1] = factor * fetch(&row, order - 1) + sign * v[order - 1];
   team_sync();
 }
 
@@ -120,7 +129,7 @@ FN dual_outcome find_active_set(task *t, tableau *b, gram_source from, mask whic
     const real wanted = wanted_column(progress.running, s, p);
     const reals column = sum_of_updates(b, wanted); /* step 2 */
     if (from == SHARED_GRAM) {
-      subtract_from_shared_gram(t, b, wanted, column);
+      add_shared_gram_column(t, wanted, splat(1), -1, column);
     } else {
       subtract_from_own_gram(t, b, progress.running, wanted, column);
     }

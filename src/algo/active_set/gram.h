@@ -122,12 +122,13 @@ BULK void solve_constraint_rows(const task *t) {
   const bool diagonal = d.factor.rows == 0;
   for (int k = 0; k < d.solved.rows; k++) {
     const reals to = d.solved.data + k * pitch;
-    if (k < kept) {
-      const reals row = problem_of(t).rows + kept_row(t, k) * pitch;
-      EACH(j, n) to[j] = diagonal ? row[j] * d.inverse[j] : row[j];
+    const reals row = problem_of(t).rows + (k < kept ? kept_row(t, k) : 0) * pitch;
+    if (k >= kept) {
+      EACH(j, n) to[j] = splat(j == k - kept);
     } else {
-      EACH(j, n) to[j] = j != k - kept ? splat(0) : diagonal ? d.inverse[j] : splat(1);
+      EACH(j, n) to[j] = row[j];
     }
+    EACH(j, diagonal ? n : 0) to[j] *= d.inverse[j];
   }
   team_sync();
   if (diagonal) return;
@@ -187,7 +188,7 @@ BULK void solve_for_constraint(const task *t, real p) {
 
 /* column = K[:, p] - column. The problems with exact edges have K whole. The others learn K[p, p]
  * here. */
-FN void subtract_from_own_gram(const task *t, const tableau *b, mask which, real p, reals column) {
+BULK void subtract_from_own_gram(const task *t, const tableau *b, mask which, real p, reals column) {
   const matrix gram = gram_of(t).gram;
   const reals value = candidate_of(t).value;
   const place row = place_of(p * (double)gram.row_step);
@@ -198,12 +199,18 @@ FN void subtract_from_own_gram(const task *t, const tableau *b, mask which, real
     return;
   }
   solve_for_constraint(t, p);
-  const bool mixed = anyone(whole);
-  EACH(k, b->order) {
-    const real solved = value[constraint_in_c(t, k)];
-    column[k] = (mixed ? pick(whole, entry_at(gram.data + k, row), solved) : solved) - column[k];
-    const mask learns = without(p == (double)k, whole);
-    b->diagonal[k] = pick(learns, larger(solved, splat(LEAST_DIAGONAL)), b->diagonal[k]);
+  const int kept = t->job->layout.kept_rows;
+  const reals found = candidate_of(t).multiplier;
+  EACH(k, kept) found[k] = value[variables(t) + kept_row(t, k)];
+  EACH(j, bounds_in_c(t)) found[kept + j] = value[j];
+  team_sync();
+  const place own = place_of(p);
+  const real diagonal = pick(whole, entry_at(b->diagonal, own), entry_at(found, own));
+  team_sync();
+  if (TEAM_RANK == 0) put_at(b->diagonal, own, larger(diagonal, splat(LEAST_DIAGONAL)));
+  if (anyone(whole)) {
+    EACH(k, b->order) found[k] = pick(whole, entry_at(gram.data + k, row), found[k]);
   }
+  EACH(k, b->order) column[k] = found[k] - column[k];
   team_sync();
 }

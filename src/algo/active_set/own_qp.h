@@ -9,8 +9,8 @@
 #include "algo/check/proposal.h"
 #include "goldfarb_idnani.h"
 
-/* Further runs, and steps of refinement in each, for a singular H. */
-enum { PROXIMAL_RUNS = 3, PROXIMAL_STEPS = 3 };
+/* Further runs, for a singular H. */
+enum { PROXIMAL_RUNS = 3 };
 /* Refinement runs away if its step is still this share of x. */
 #define RUNAWAY_STEP 0.2
 
@@ -191,7 +191,7 @@ FN mask offer_and_refine(task *t, const tableau *b, mask which, mask *runaway) {
     which = without(which, *runaway);
     const mask offering = which & refining & (step > 0 ? everybody() : definite);
     fill_candidate(t, b, true);
-    if (anyone(offering)) which = without(which, offering) | offer_presolved(t, offering);
+    if (anyone(offering)) which = without(which, offering) | offer_presolved(t, offering, definite);
     refining = step > 0 ? without(which, definite) : which;
     if (anyone(refining)) continue;
     if (!anyone(offering)) postsolve(t, candidate_of(t).multiplier);
@@ -220,7 +220,7 @@ BULK proposal solve_own_qp(task *t, int run, dual_runs *runs) {
   const real violated = start_unconstrained(t, &b, run, runs->has_ray);
   if (!anyone(which & ((violated > 0) | opposite(t->findings.definite)))) {
     fill_candidate(t, &b, false);
-    which = offer_presolved(t, which);
+    which = offer_presolved(t, which, t->findings.definite);
     if (!anyone(which)) return p;
   }
   b.exact_edges = which & (violated >= (double)shape->gram_violations);

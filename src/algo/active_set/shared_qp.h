@@ -16,7 +16,10 @@
 #include "goldfarb_idnani.h"
 #include "working_set.h"
 
-enum { MOST_CORRECTIONS = 4, MOST_REFINEMENTS = 3, LONGEST_PAUSE = 64 };
+enum { LONGEST_PAUSE = 128 };
+
+/* Each wrong member of a guess takes back what this many right ones gain. */
+#define CHANGE_COST 2.0
 
 /* Returns the problems in which all eliminated constraints are equalities. */
 FN mask has_the_equalities(const task *t) {
@@ -47,29 +50,32 @@ BULK void step_to_start(const task *t, reals gradient, bool from_candidate) {
   team_sync();
   add_projection(t, -1, gradient, start, start);
   apply_rows(t, PLAIN, start, start + n);
+  const int32_t *constraint = constraints_of_form(t);
+  EACH(k, analysis->form.order) working_set_of(t).origin[k] = start[constraint[k]];
+  team_sync();
 }
 
 /* Gives the tableau its limits, and returns how many of them the start violates. */
 FN real count_violations(const task *t, const tableau *b) {
-  const reals limit = merged_limits(t), start = working_set_of(t).start;
+  const reals limit = merged_limits(t), origin = working_set_of(t).origin;
   const int32_t *constraint = constraints_of_form(t);
   real violated = splat(0);
   EACH(k, b->order) {
     const int own = constraint[k];
     b->lower[k] = limit[own];
     b->upper[k] = -limit[constraints(t) + own];
-    violated += only((start[own] < b->lower[k]) | (start[own] > b->upper[k]), splat(1));
+    violated += only((origin[k] < b->lower[k]) | (origin[k] > b->upper[k]), splat(1));
   }
   team_sync();
   return team_sum(violated);
 }
 
-/* Gives these problems the tableau's active set as their working set, or else the empty one. */
-FN void replace_working_set(task *t, const tableau *b, mask which, mask from_tableau) {
+/* Gives these problems a working set, or the empty one where they do not take it. */
+FN void replace_working_set(task *t, mask which, mask taking, reals from) {
   const reals side = working_set_of(t).side;
   mask changed = nobody();
-  EACH(k, b->order) {
-    const real replaced = pick(which, only(from_tableau, b->side[k]), side[k]);
+  EACH(k, form_of(t)->order) {
+    const real replaced = pick(which, only(taking, from[k]), side[k]);
     changed |= replaced != side[k];
     side[k] = replaced;
   }
@@ -77,56 +83,111 @@ FN void replace_working_set(task *t, const tableau *b, mask which, mask from_tab
   if (anyone(team_either(changed))) t->guess.factored = false;
 }
 
+/* As many as cost less than starting afresh. Both costs are counts of instructions on lanes. */
+FN int affordable_corrections(const task *t) {
+  const guess_state *guess = &t->guess;
+  const double k = fmax(guess->last_size, 0.5 * guess->size), w = form_of(t)->order;
+  const double trial =
+      1200 + 45 * w + 5 * w * fmin(k, form_of(t)->most_by_gram) + k * k * (14 + k / 3);
+  return (int)((2 + 1.3 * k) * (900 + 60 * w + 1.2 * w * k) / trial);
+}
+
 /* Solves on the working sets, and corrects those that are clearly wrong. Returns which of these
- * problems have ended on a set that is clearly right. */
-BULK mask settle_working_set(task *t, const tableau *b, mask which) {
+ * problems have ended on a set that is clearly right. *has_point says whether it formed x. */
+BULK mask settle_working_set(task *t, const tableau *b, mask which, bool *has_point) {
+  const reals y = working_set_of(t).y, value = b->dependent, room = b->independent;
   for (int corrections = 0;; corrections++) {
     if (!t->guess.factored) factor_working_gram(t);
-    solve_for_working_set(t, b, working_set_of(t).y);
+    solve_for_multipliers(t, b, y);
+    *has_point = t->guess.size > form_of(t)->most_by_gram;
+    if (*has_point) {
+      solve_for_point(t, b, y);
+      values_from_point(t, b->order, value);
+    } else {
+      values_from_gram(t, b->order, value);
+    }
     which &= t->guess.least_pivot > LEAST_WORKING_PIVOT;
-    const mask may_change = corrections < MOST_CORRECTIONS ? which : nobody();
-    const working_verdict verdict = judge_working_set(t, b, may_change);
-    if (t->guess.factored) return without(which, verdict.doubtful);
-    t->answer.iterations += only(may_change & verdict.wrong, splat(1));
+    const working_verdict verdict = judge_working_set(t, b, value, room);
+    const bool worth_it = corrections < affordable_corrections(t);
+    if (!worth_it || !anyone(which & verdict.wrong)) return without(which, verdict.doubtful);
+    correct_working_set(t, b, which & verdict.wrong, verdict.worst, value, room);
+    t->answer.iterations += only(which & verdict.wrong, splat(1));
   }
 }
 
-/* Returns the problems that the guess has settled. Each miss in a row doubles the pause. */
-FN mask try_guess(task *t, const tableau *b, mask which) {
+/* The other guess: the limits that the start violates. */
+FN void guess_from_violations(task *t, const tableau *b, mask which) {
+  const working_set s = working_set_of(t);
+  const double *per_norm = shared_numbers(t, form_of(t)->per_norm);
+  const reals room = b->independent;
+  real worst = splat(0);
+  EACH(k, b->order) {
+    room[k] = smaller(s.origin[k] - b->lower[k], b->upper[k] - s.origin[k]) * per_norm[k];
+    worst = smaller(worst, room[k]);
+    s.side[k] = splat(0);
+  }
+  team_sync();
+  correct_working_set(t, b, which, team_min(worst), s.origin, room);
+}
+
+/* Keeps the last problem's active set, and notes whether the one before was a good guess. */
+FN void remember_active_set(task *t, mask which) {
+  const working_set s = working_set_of(t);
+  real balance = splat(0);
+  EACH(k, form_of(t)->order) {
+    const real side = s.side[k];
+    balance += magnitude(side) - CHANGE_COST * magnitude(side - s.earlier[k]);
+    s.earlier[k] = of_last(side);
+  }
+  team_sync();
+  const mask alike = which & (team_sum(balance) > 0);
+  t->guess.alike = anyone(alike);
+  t->guess.last_size = t->guess.size;
+}
+
+/* Returns the problems that a guess has settled. After a few misses, each doubles a pause. */
+FN mask try_guess(task *t, const tableau *b, mask which, bool *has_point) {
   guess_state *guess = &t->guess;
   if (!t->job->guesses || guess->pause-- > 0) return nobody();
-  const mask settled = settle_working_set(t, b, which);
-  guess->misses = anyone(without(which, settled)) ? guess->misses + 1 : 0;
-  guess->pause = guess->misses < 8 ? (1 << guess->misses) / 4 : LONGEST_PAUSE;
+  if (guess->alike) {
+    replace_working_set(t, everybody(), which, working_set_of(t).earlier);
+  } else {
+    guess_from_violations(t, b, which);
+  }
+  const mask settled = settle_working_set(t, b, which, has_point);
+  guess->misses = anyone(without(which, settled)) ? guess->misses + 1 : guess->misses / 2;
+  guess->pause = guess->misses < 11 ? (1 << guess->misses) / 16 : LONGEST_PAUSE;
   return settled;
 }
 
 /* Returns the problems for which the method has converged. */
-BULK mask find_active_set_afresh(task *t, tableau *b, mask which) {
+BULK mask find_active_set_afresh(task *t, tableau *b, mask which, mask violates) {
   const double *norm = shared_numbers(t, form_of(t)->norm);
-  const reals start = working_set_of(t).start;
-  const int32_t *constraint = constraints_of_form(t);
-  EACH(k, b->order) start_outside(b, k, start[constraint[k]], splat(norm[k] * norm[k]));
+  const reals origin = working_set_of(t).origin;
+  EACH(k, b->order) start_outside(b, k, origin[k], splat(norm[k] * norm[k]));
   team_sync();
   const mask converged = find_active_set(t, b, SHARED_GRAM, which).converged;
-  replace_working_set(t, b, which, converged);
+  replace_working_set(t, which | opposite(violates), converged, b->side);
+  if (!t->guess.factored) factor_working_gram(t);
+  solve_for_multipliers(t, b, working_set_of(t).y);
   return converged;
 }
 
 /* Puts the point of its active set in the candidate, and returns the problems that have one. */
 FN mask find_point(task *t, tableau *b, mask which, mask violates) {
-  replace_working_set(t, b, without(which, violates), nobody());
-  mask open = violates;
-  if (anyone(open)) open = without(open, try_guess(t, b, open));
-  if (anyone(open)) {
-    const mask converged = find_active_set_afresh(t, b, open);
-    settle_working_set(t, b, converged);
-    which = without(which, without(open, converged));
-  }
-  if (anyone(violates)) return which;
   const working_set s = working_set_of(t);
-  EACH(k, constraints(t)) candidate_of(t).value[k] = s.start[k];
-  fill(s.y, b->order, splat(0));
+  if (!anyone(violates)) {
+    replace_working_set(t, everybody(), nobody(), s.side);
+    EACH(k, constraints(t)) candidate_of(t).value[k] = s.start[k];
+    fill(s.y, b->order, splat(0));
+    return which;
+  }
+  bool has_point = false;
+  const mask open = without(violates, try_guess(t, b, violates, &has_point));
+  if (anyone(open))
+    which = without(which, open) | find_active_set_afresh(t, b, open, violates);
+  if (anyone(open) || !has_point) solve_for_point(t, b, s.y);
+  remember_active_set(t, violates);
   return which;
 }
 
@@ -170,7 +231,8 @@ BULK void refine_shared_point(task *t, const tableau *b) {
   team_sync();
   step_to_start(t, p.aty, true);
   if (!t->guess.factored) factor_working_gram(t);
-  solve_for_working_set(t, b, change);
+  solve_for_multipliers(t, b, change);
+  solve_for_point(t, b, change);
   EACH(k, b->order) y[k] += change[k];
   team_sync();
 }
@@ -183,7 +245,9 @@ FN void solve_shared_qp(task *t) {
   if (!t->findings.loaded) {
     t->findings.row_norm = splat(t->job->analysis.largest_row_norm);
     t->findings.loaded = true;
+    load_curvature(t);
     fill(working_set_of(t).side, b.order, splat(0));
+    fill(working_set_of(t).earlier, b.order, splat(0));
   }
   load_vectors(t, nobody());
   mask which = without(undecided(t), merge_limits(t)) & has_the_equalities(t);
@@ -194,10 +258,12 @@ FN void solve_shared_qp(task *t) {
     which = without(which, shape->dantzig_pivots ? crowded & suits_dantzig(t) : crowded);
   if (!anyone(which)) return;
   which = find_point(t, &b, which, which & (violated > 0));
-  for (int step = 0; step <= MOST_REFINEMENTS && anyone(which); step++) {
+  const bool regularized = form_of(t)->regularized;
+  const mask definite = regularized ? nobody() : everybody();
+  for (int step = 0; step <= (regularized ? PROXIMAL_STEPS : 1) && anyone(which); step++) {
     if (step > 0) refine_shared_point(t, &b);
     complete_shared_point(t, &b);
-    if (step > 0 || !form_of(t)->regularized)
-      which = without(which, offer_complete_point(t, which, candidate_point(t)));
+    if (step > 0 || !regularized)
+      which = without(which, offer_complete_point(t, which, definite, candidate_point(t)));
   }
 }

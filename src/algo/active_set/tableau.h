@@ -92,17 +92,14 @@ FN real most_multiplier(real side, mask equality) {
   return only(equality | (side > 0), splat(INFINITE));
 }
 
-/* Within 4%, which is enough to rank violations. */
-FN real rough_inverse_root(real a) { return from_bits(0x5fe6eb50c7b537a9ULL - (bits_of(a) >> 1)); }
-
 /* The largest violation of a range over sqrt T[k, k], which is the steepest-edge rule. index_in()
  * gives its k. */
-FN real worst_violation(const tableau *b) {
+BULK real worst_violation(const tableau *b) {
   real worst = splat(0);
-  EACH(k, b->order) {
+  EACH_WITH_WORD(k, index, b->order) {
     const real violation = larger(b->low[k] - b->dependent[k], b->dependent[k] - b->high[k]);
     const real score = b->priority[k] * rough_inverse_root(magnitude(b->edge[k])) * violation;
-    worst = larger(with_index(score, k), worst);
+    worst = larger(with_index(score, index), worst);
   }
   return team_max(worst);
 }
@@ -146,7 +143,7 @@ FN tableau_step no_step(void) {
 
 /* Undoes the pivot on the blocker of the last step, whose column is given. The last vector is still
  * that step's own column. The two change places, and the second is updated for the first. */
-FN void undo_pivot(const tableau *b, mask which, tableau_step last, reals column) {
+BULK void undo_pivot(const tableau *b, mask which, tableau_step last, reals column) {
   const reals earlier = pivot_vector(b, b->pivots - 1);
   const place blocker = place_of(last.blocker);
   const real d = entry_at(b->diagonal, blocker), pivot = entry_at(column, blocker) - 2 * d;
@@ -185,7 +182,7 @@ FN void undo_blocking_pivot(const tableau *b, mask running, tableau_step last, r
  * the reciprocal of that step. If noisy, a rate counts only if its square exceeds noise * d[k]. */
 FN real find_blocker(const tableau *b, reals column, real direction, bool noisy, real noise) {
   real best = splat(0);
-  EACH(k, b->order) {
+  EACH_WITH_WORD(k, index, b->order) {
     /* On lanes the branch never pays. */
     if (sizeof(real) == sizeof(double) && !anyone(is_pivoted(b, k))) continue;
     const real rate = direction * column[k];
@@ -193,14 +190,14 @@ FN real find_blocker(const tableau *b, reals column, real direction, bool noisy,
     const real closeness = magnitude(rate) / (room + 1e-200);
     const mask counts =
         noisy ? is_pivoted(b, k) & (rate * rate >= noise * b->diagonal[k]) : is_pivoted(b, k);
-    best = larger(with_index(only(counts, closeness), k), best);
+    best = larger(with_index(only(counts, closeness), index), best);
   }
   return team_max(best);
 }
 
 /* The shorter of two steps along T[:, p]: the full one, violation / T[p, p], and the one at which
  * the dependent of a pivoted index meets the end of its range. */
-FN tableau_step ratio_test(const tableau *b, real p, reals column) {
+BULK tableau_step ratio_test(const tableau *b, real p, reals column) {
   const place own = place_of(p);
   const real value = entry_at(b->dependent, own), pivot = entry_at(column, own);
   const real gap = clamp(value, entry_at(b->low, own), entry_at(b->high, own)) - value;

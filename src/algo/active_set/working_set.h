@@ -7,19 +7,25 @@
 #pragma once
 
 #include "algo/problem/presolve.h"
-#include "tableau.h"
+#include "goldfarb_idnani.h"
 
 /* A factor with a pivot below this share of its diagonal entry cannot tell which limits bind. */
 #define LEAST_WORKING_PIVOT 1e-10
 /* A slack or a multiplier is clearly not zero from this share of the point's size on, or more if
  * the working set is ill-conditioned. */
-#define CLEAR_MARGIN 1e-11
+#define CLEAR_MARGIN 1e-13
+/* A correction adds the limits that are violated by this share of the worst. All of them would often
+ * be more than can hold together. */
+#define WORTH_ADDING 0.3
 
 typedef struct {
   reals side;   /* w: 1 at the lower limit, -1 at the upper one, or 0 outside W */
+  reals earlier; /* w: the side of the last problem before these */
   reals member; /* capacity + 1: the constraints of W, and then 0 */
   reals used;   /* capacity + 1: 1 for each of them, and then 0 */
   reals y;      /* w + 1 */
+  reals held;   /* capacity: y[W] */
+  reals origin; /* w: C x0 */
   reals start;  /* N: x0, then A x0 */
   reals pivot, panel;
   reals factor; /* of K[W, W] */
@@ -32,9 +38,12 @@ FN working_set take_working_set(arena *room, const layout *shape) {
   s.capacity = w < shape->n ? w : shape->n;
   s.pitch = pitch_for(s.capacity);
   s.side = take_vector(room, w);
+  s.earlier = take_vector(room, w);
   s.member = take_vector(room, s.capacity + 1);
   s.used = take_vector(room, s.capacity + 1);
   s.y = take_vector(room, w + 1);
+  s.held = take_vector(room, s.capacity);
+  s.origin = take_vector(room, w);
   s.start = take_vector(room, constraints_in(shape));
   s.pivot = take_vector(room, s.capacity);
   s.panel = take_vector(room, shape->panel_cells);
@@ -117,27 +126,31 @@ FN void spread_form_multipliers(const task *t, reals y) {
   team_sync();
 }
 
-/* From the start, finds the y that holds W at its limits, and puts (x, Ax) in the candidate. A
- * variable of W is exactly at its bound. Adding 0.0 turns -0 into 0. */
-BULK void solve_for_working_set(const task *t, const tableau *b, reals y) {
+/* Finds the y that takes W from the start to its limits. */
+BULK void solve_for_multipliers(const task *t, const tableau *b, reals y) {
+  const working_set s = working_set_of(t);
+  const int size = t->guess.size;
+  EACH(i, size) {
+    const place k = place_of(s.member[i]);
+    const real limit = pick(entry_at(s.side, k) > 0, entry_at(b->lower, k), entry_at(b->upper, k));
+    s.held[i] = only(s.used[i] != 0, limit - entry_at(s.origin, k));
+  }
+  fill(y, b->order, splat(0));
+  solve_lower(row_major(s.factor, size, size, s.pitch), s.held);
+  solve_upper(row_major(s.factor, size, size, s.pitch), s.held);
+  EACH(i, size) put_at(y, place_of(pick(s.used[i] != 0, s.member[i], splat(b->order))), s.held[i]);
+  team_sync();
+}
+
+/* Puts the (x, Ax) of that y in the candidate. A variable of W is exactly at its bound. Adding 0.0
+ * turns -0 into 0. */
+BULK void solve_for_point(const task *t, const tableau *b, reals y) {
   const working_set s = working_set_of(t);
   const candidate_arrays c = candidate_of(t);
   const int32_t *constraint = constraints_of_form(t);
-  const int n = variables(t), size = t->guess.size;
-  const reals miss = scratch_of(t).a, solution = scratch_of(t).b;
-  EACH(k, b->order) {
-    miss[k] = pick(s.side[k] > 0, b->lower[k], b->upper[k]) - s.start[constraint[k]];
-    y[k] = splat(0);
-  }
-  team_sync();
-  EACH(i, size) solution[i] = only(s.used[i] != 0, entry_at(miss, place_of(s.member[i])));
-  team_sync();
-  solve_lower(row_major(s.factor, size, size, s.pitch), solution);
-  solve_upper(row_major(s.factor, size, size, s.pitch), solution);
-  EACH(i, size) put_at(y, place_of(pick(s.used[i] != 0, s.member[i], splat(b->order))), solution[i]);
-  team_sync();
-  spread_form_multipliers(t, y);
+  const int n = variables(t);
   const reals pull = scratch_of(t).a;
+  spread_form_multipliers(t, y);
   apply_columns(t, PLAIN, c.multiplier + n, pull);
   EACH(j, n) pull[j] += c.multiplier[j];
   team_sync();
@@ -151,52 +164,78 @@ BULK void solve_for_working_set(const task *t, const tableau *b, reals y) {
   apply_rows(t, PLAIN, c.value, c.value + n);
 }
 
-typedef struct {
-  mask wrong;    /* a limit outside W is clearly violated, or a multiplier clearly has the wrong sign */
-  mask doubtful; /* one of them is too near to zero to tell, so another W may do as well */
-} working_verdict;
-
-/* The rounding errors of the candidate are relative to this, in the norm of the least-distance
- * problem. */
-FN real size_of_point(const task *t, const working_set *s) {
-  const double *norm = shared_numbers(t, form_of(t)->norm);
-  const double *per_norm = shared_numbers(t, form_of(t)->per_norm);
-  const int32_t *constraint = constraints_of_form(t);
-  real pull = splat(0), start = splat(0);
-  EACH(k, form_of(t)->order) {
-    pull += magnitude(s->y[k]) * norm[k];
-    start = larger(start, magnitude(s->start[constraint[k]]) * per_norm[k]);
-  }
-  return team_sum(pull) + team_max(start);
+/* value = C x0 + K y. For a small W that is less work than the way through x. */
+BULK void values_from_gram(const task *t, int order, reals value) {
+  const working_set s = working_set_of(t);
+  EACH(k, order) value[k] = s.origin[k];
+  team_sync();
+  for (int i = 0; i < t->guess.size; i++) add_shared_gram_column(t, s.member[i], s.held[i], 1, value);
 }
 
-/* Judges the candidate of W, and corrects W where the problem may change it: a step of block
- * principal pivoting. */
-BULK working_verdict judge_working_set(task *t, const tableau *b, mask may_change) {
+FN void values_from_point(const task *t, int order, reals value) {
+  const int32_t *constraint = constraints_of_form(t);
+  EACH(k, order) value[k] = candidate_of(t).value[constraint[k]];
+  team_sync();
+}
+
+typedef struct {
+  mask wrong;    /* a limit is clearly violated, or a multiplier clearly has the wrong sign */
+  mask doubtful; /* one of them is too near to zero to tell, so another W may do as well */
+  real worst;    /* the least of the slacks */
+} working_verdict;
+
+/* The rounding errors of y are relative to this, in the norm of the least-distance problem. */
+FN real size_of_step(const task *t, const working_set *s) {
+  const source norm = open_table(shared_numbers(t, form_of(t)->norm), splat(0));
+  real size = splat(0);
+  EACH(i, t->guess.size) {
+    const place k = place_of(s->member[i]);
+    const real own = fetch_at(&norm, k);
+    const real origin = only(s->used[i] != 0, magnitude(entry_at(s->origin, k)));
+    size += magnitude(s->held[i]) * own + origin / own;
+  }
+  return team_sum(size);
+}
+
+/* Judges y and value, which is C x. Leaves in room each slack or multiplier that is clearly below
+ * zero, in that norm, and 0 for the others. */
+BULK working_verdict judge_working_set(const task *t, const tableau *b, reals value, reals room) {
   const working_set s = working_set_of(t);
   const double *norm = shared_numbers(t, form_of(t)->norm);
   const double *per_norm = shared_numbers(t, form_of(t)->per_norm);
-  const int32_t *constraint = constraints_of_form(t);
-  const reals value = candidate_of(t).value;
-  const real size = CLEAR_MARGIN * size_of_point(t, &s);
+  const real size = CLEAR_MARGIN * size_of_step(t, &s);
   const real of_multiplier = size / t->guess.least_pivot;
   const real of_slack = size / square_root(t->guess.least_pivot);
   mask wrong = nobody(), clear = everybody();
+  real worst = splat(0);
   EACH(k, b->order) {
-    const real side = s.side[k], below = value[constraint[k]] - b->lower[k];
-    const real above = b->upper[k] - value[constraint[k]], pull = s.y[k] * norm[k];
-    const mask in = side != 0;
-    const real margin = pick(in, of_multiplier, of_slack);
-    const real held = pick(b->lower[k] == b->upper[k], magnitude(pull), side * pull);
-    const real room = pick(in, held, smaller(below, above) * per_norm[k]);
-    const mask changes = room < -margin;
-    wrong |= changes;
-    clear &= room > margin;
-    const real corrected = only(opposite(in), pick(below < above, splat(1), splat(-1)));
-    s.side[k] = pick(changes & may_change, corrected, side);
+    const real side = s.side[k], lower = b->lower[k], upper = b->upper[k];
+    const real slack = smaller(value[k] - lower, upper - value[k]) * per_norm[k];
+    const real rounding = CLEAR_MARGIN * per_norm[k] * magnitude(s.origin[k]);
+    const real pull = pick(lower == upper, magnitude(s.y[k]), side * s.y[k]) * norm[k];
+    const real margin = pick(side != 0, of_multiplier, of_slack + rounding);
+    const real own = pick(side != 0, pull, slack);
+    wrong |= own < -margin;
+    clear &= own > margin;
+    room[k] = only(own < -margin, own);
+    worst = smaller(worst, slack);
   }
   team_sync();
-  const working_verdict verdict = {team_either(wrong), team_either(opposite(clear))};
-  if (anyone(verdict.wrong & may_change)) t->guess.factored = false;
+  const working_verdict verdict = {team_either(wrong), team_either(opposite(clear)), team_min(worst)};
   return verdict;
+}
+
+/* A step of block principal pivoting. */
+FN void correct_working_set(task *t, const tableau *b, mask which, real worst, reals value,
+                            reals room) {
+  const reals side = working_set_of(t).side;
+  const real to_add = pick(which, WORTH_ADDING * worst, splat(-INFINITE));
+  EACH(k, b->order) {
+    const real crossed = pick(value[k] < b->lower[k], splat(1), splat(-1));
+    const mask wrong = which & (room[k] < 0);
+    side[k] = pick(side[k] != 0, only(opposite(wrong), side[k]),
+                   only(wrong & (room[k] <= to_add), crossed));
+  }
+  team_sync();
+  t->guess.factored = false;
 }

@@ -43,6 +43,7 @@ typedef struct {
   int constraint; /* indices: the order constraints of C */
   block_matrix particular; /* R' */
   block_matrix basis;      /* Z' */
+  int most_by_gram;        /* with more active, C x is found sooner through x than through K */
   int gram;                /* numbers: K = C Z Z'C', order x order */
   int norm, per_norm;      /* numbers: sqrt K[k, k], and its reciprocal */
 } least_distance_form;

@@ -8,6 +8,7 @@
  *   fetch(source, offset)                  one entry of each
  *   fetch_pair(source, offset, two)        two neighbouring entries
  *   deliver(group, array, length, i, v)    sets entry i of each problem's length entries
+ *   deliver_vector(group, array, length, from, defined)   all of them, or NaN if not defined
  *   deliver_where(group, which, array, length, i, v)   the same for some, each with its own i
  *   deliver_integer(group, array, v)       sets each problem's one entry
  *   stop_requested(group)                  0, or the status to end with
@@ -39,6 +40,7 @@ real fetch_at(const source *from, place at);
 real fetch(const source *from, int64_t offset);
 void fetch_pair(const source *from, int64_t offset, real *to);
 void deliver(const problem_group *g, double *to, int length, int entry, real value);
+void deliver_vector(const problem_group *g, double *to, int length, reals from, mask defined);
 void deliver_where(const problem_group *g, mask which, double *to, int length, real entry,
                    real value);
 void deliver_integer(const problem_group *g, int32_t *to, real value);

@@ -9,6 +9,7 @@
  *   reals                an array of real, with [] and +
  *   nobody, everybody, anyone, pick, only, splat, larger, smaller, square_root, bits_of, from_bits
  *   place, place_of, entry_at, put_at    for an index that differs from problem to problem
+ *   of_last              the value of the last problem, for all of them
  *   TEAM_RANK, TEAM_SIZE the threads that share a problem
  *   team_sync, team_sum, team_max
  *
@@ -67,10 +68,16 @@ FN real rough_log2(real a) {
 /* Its inverse, for |a| < 1023. */
 FN real rough_exp2(real a) { return from_bits(bits_of((a + 1023) * 0x1p40 + 0x1p52) << 12); }
 
+/* Within 4%, which is enough for a weight or a unit. */
+FN real rough_inverse_root(real a) { return from_bits(0x5fe6eb50c7b537a9ULL - (bits_of(a) >> 1)); }
+
 /* A score that carries an index below 2^16 in its last bits, so that a maximum finds both. */
-FN real with_index(real score, int index) {
-  return from_bits((bits_of(score) & ~0xffffULL) | (unsigned long long)index);
-}
+FN real with_index(real score, word index) { return from_bits((bits_of(score) & ~0xffffULL) | index); }
+
+/* As EACH, with the index as a word too, which on lanes is cheaper to count than to spread. */
+#define EACH_WITH_WORD(i, index, count)                                                            \
+  word index = bits_of(splat(0)) + TEAM_RANK;                                                      \
+  LOOP_HINT for (int i = TEAM_RANK; i < (count); i += TEAM_SIZE, (index) += TEAM_SIZE)
 
 FN real index_in(real score) {
   return from_bits((bits_of(score) & 0xffffULL) | 0x4330000000000000ULL) - 0x1p52;

@@ -17,6 +17,7 @@ FN real only(mask choice, real value) { return choice ? value : 0; }
 FN int anyone(mask choice) { return choice; }
 FN real larger(real a, real b) { return a > b ? a : b; }
 FN real smaller(real a, real b) { return a < b ? a : b; }
+FN real of_last(real a) { return a; }
 FN real square_root(real a) { return sqrt(a); }
 
 FN word bits_of(real a) {

@@ -81,9 +81,10 @@ typedef struct {
 /* The working set that the shared pass keeps from one problem to the next. */
 typedef struct {
   bool factored;
-  int size;           /* the largest among the problems */
+  int size, last_size; /* the largest among these problems, and among those before */
   real least_pivot;   /* as a share of its diagonal entry */
-  int misses, pause;  /* guesses that failed in a row, and groups to go without one */
+  int misses, pause;  /* guesses that failed lately, and groups to go without one */
+  bool alike;         /* the last active sets were much like the one before them */
 } guess_state;
 
 typedef struct {

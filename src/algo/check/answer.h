@@ -91,22 +91,23 @@ FN mask offer_candidate(task *t, mask offering) {
 }
 
 /* As offer_optimum, but without units, for a point in place that is within its bounds and has its
- * products. Returns which problems it makes optimal. */
-BULK mask offer_complete_point(task *t, mask offering, point p) {
+ * products. definite says for which problems it came from the factor of a definite H. Returns which
+ * problems it makes optimal. */
+BULK mask offer_complete_point(task *t, mask offering, mask definite, point p) {
   const kkt_residuals r = measure_residuals(t, p, false);
-  const mask done = passes_componentwise(t, offering & (r.error <= t->job->tolerance), p, r);
+  const mask done = passes_componentwise(t, offering & (r.error <= t->job->tolerance), definite, p, r);
   const grade g = {r.objective, r.absolute, splat(0), splat(0), nobody(), nobody(), done};
   keep_candidate(t, done, p.value, p.multiplier, g);
   decide(t, done, BOPT_OPTIMAL);
   return done;
 }
 
-FN mask offer_without_units(task *t, mask offering, point p) {
+FN mask offer_without_units(task *t, mask offering, mask definite, point p) {
   move_into_bounds(t, p.value);
   apply_hessian(t, PLAIN, p.value, p.hx);
   apply_rows(t, PLAIN, p.value, p.value + variables(t));
   apply_columns(t, PLAIN, p.multiplier + variables(t), p.aty);
-  return offer_complete_point(t, offering, p);
+  return offer_complete_point(t, offering, definite, p);
 }
 
 /* Returns for which of them x is within the allowed relative violation. */

@@ -29,9 +29,9 @@ FN reals certificate_of(const task *t) {
 
 /* Offers the candidate, whose multipliers are those of the presolved problem. Returns the problems
  * for which it has not passed. */
-FN mask offer_presolved(task *t, mask which) {
+FN mask offer_presolved(task *t, mask which, mask definite) {
   postsolve(t, candidate_of(t).multiplier);
-  return without(which, offer_without_units(t, which, candidate_point(t)));
+  return without(which, offer_without_units(t, which, definite, candidate_point(t)));
 }
 
 /* *has_units tells whether the problems have been equilibrated. */

@@ -3,6 +3,8 @@
  * excuse it. */
 #pragma once
 
+#include "algo/problem/candidate.h"
+#include "algo/problem/data_sizes.h"
 #include "algo/problem/shared.h"
 #include "optimality.h"
 
@@ -12,6 +14,8 @@
 #define COMPONENTWISE_SHARE 1e-2
 /* Where a sum cancels, it allows this share of the magnitudes of the terms. */
 #define CANCELLED_SHARE 1e-13
+/* The share of the largest of its kind that a term counts for at least. */
+#define ROUNDED_ZERO 1e-2
 /* The rounding error of a row, as a share of its terms, that may hide a violation. */
 #define HIDDEN_VIOLATION 2e-16
 
@@ -46,16 +50,42 @@ FN mask row_holds(const task *t, real violation, real value, real terms) {
          (COMPONENTWISE_SHARE * t->job->tolerance) * magnitude(value);
 }
 
+/* Sets out to 1 / sqrt H[j][j], which is a unit of x[j] that no scaling changes, or to 0. Returns the
+ * largest entry of x in those units. */
+FN real units_of_curvature(const task *t, mask definite, reals x, reals out) {
+  const reals h = problem_of(t).curvature;
+  real largest = splat(0);
+  EACH(j, variables(t)) {
+    const real root = rough_inverse_root(h[j]);
+    out[j] = only(definite & (h[j] > 0), root);
+    largest = larger(largest, magnitude(x[j]) * h[j] * out[j]);
+  }
+  team_sync();
+  return team_max(largest);
+}
+
+/* Puts the magnitudes of the rows' terms in scratch c. With a definite H, an entry of x counts as at
+ * least a share of the largest, since a 0 comes out as the rounding error of that. */
+FN void measure_row_terms(const task *t, mask definite, point p) {
+  const reals x = candidate_of(t).working;
+  const real floor = ROUNDED_ZERO * units_of_curvature(t, definite, p.value, x);
+  EACH(j, variables(t)) x[j] = larger(magnitude(p.value[j]), floor * x[j]);
+  team_sync();
+  apply_rows(t, ABSOLUTE, x, scratch_of(t).c);
+}
+
 /* Returns the problems in which a row fails. A limit of 0 has no size, so there the terms count,
- * unless they are large enough to hide a real conflict. Uses scratch c. */
-BULK mask fails_beside_row_terms(const task *t, point p) {
+ * unless they are large enough to hide a real conflict. An empty row may miss by the rounding error
+ * of the others. */
+BULK mask fails_beside_row_terms(const task *t, mask definite, point p) {
   const int n = variables(t), count = constraints(t);
   const reals limit = problem_of(t).limit, terms = scratch_of(t).c;
-  apply_rows(t, ABSOLUTE, p.value, terms);
+  const real noise = LEAST_NOISE * smaller(largest_magnitude(count - n, p.value + n), splat(1));
+  measure_row_terms(t, definite, p);
   mask failed = nobody();
   EACH(i, count - n) {
     const real value = p.value[n + i], violation = violation_at(limit, count, n + i, value);
-    const real rounding = CANCELLED_SHARE * terms[i];
+    const real rounding = pick(terms[i] > 0, CANCELLED_SHARE * terms[i], noise);
     const mask cancels = (magnitude(value) <= rounding) & (violation <= rounding) &
                          (rounding <= real_conflict(t));
     failed |= opposite(row_holds(t, violation, value, terms[i]) | cancels);
@@ -64,16 +94,25 @@ BULK mask fails_beside_row_terms(const task *t, point p) {
   return team_either(failed);
 }
 
-/* The same for the dual residual. Uses scratch c, and the candidate's working set. */
-BULK mask fails_beside_dual_terms(const task *t, point p) {
-  const reals g = problem_of(t).g, of_hx = scratch_of(t).c, of_aty = candidate_of(t).working;
+/* The same for the dual residual. With a definite H, a multiplier times its row's terms counts as at
+ * least a share of x'Hx. */
+BULK mask fails_beside_dual_terms(const task *t, mask definite, point p, real quadratic) {
+  const int n = variables(t);
+  const reals g = problem_of(t).g, terms = scratch_of(t).c, of_aty = candidate_of(t).working;
   const double allowed = COMPONENTWISE_SHARE * t->job->tolerance;
-  apply_hessian(t, ABSOLUTE, p.value, of_hx);
-  apply_columns(t, ABSOLUTE, p.multiplier + variables(t), of_aty);
+  const real energy = only(definite, ROUNDED_ZERO * magnitude(quadratic));
+  measure_row_terms(t, definite, p);
+  EACH(i, t->job->layout.m)
+    terms[i] = larger(magnitude(p.multiplier[n + i]), only(terms[i] > 0, energy / terms[i]));
+  team_sync();
+  apply_columns(t, ABSOLUTE, terms, of_aty);
+  apply_hessian(t, ABSOLUTE, p.value, terms);
   mask failed = nobody();
-  EACH(j, variables(t)) {
+  EACH(j, n) {
+    const real floor = square_root(ROUNDED_ZERO * energy * magnitude(problem_of(t).curvature[j]));
     failed |= magnitude(dual_residual_at(g, j, p)) >
-              larger(allowed * dual_terms_at(g, j, p), CANCELLED_SHARE * (of_hx[j] + of_aty[j]));
+              larger(allowed * dual_terms_at(g, j, p),
+                     CANCELLED_SHARE * larger(terms[j] + of_aty[j], floor));
   }
   team_sync();
   return team_either(failed);
@@ -81,8 +120,9 @@ BULK mask fails_beside_dual_terms(const task *t, point p) {
 
 /* Each residual against that entry's own terms. This needs no units, and a point that was solved
  * for directly mostly passes. The products of magnitudes are formed only where a bound on them does
- * not do. Returns which of the offering problems pass. */
-FN mask passes_componentwise(const task *t, mask offering, point p, kkt_residuals r) {
+ * not do. Returns which of the offering problems pass. Uses scratch c and the candidate's working
+ * set. */
+FN mask passes_componentwise(const task *t, mask offering, mask definite, point p, kkt_residuals r) {
   const int n = variables(t), count = constraints(t);
   const reals limit = problem_of(t).limit, g = problem_of(t).g;
   const double allowed = COMPONENTWISE_SHARE * t->job->tolerance;
@@ -107,10 +147,10 @@ FN mask passes_componentwise(const task *t, mask offering, point p, kkt_residual
   mask passing = without(offering & (r.gap_bound <= allowed * size), failed);
   rows_in_doubt = passing & team_either(rows_in_doubt);
   if (anyone(rows_in_doubt))
-    passing = without(passing, rows_in_doubt & fails_beside_row_terms(t, p));
+    passing = without(passing, rows_in_doubt & fails_beside_row_terms(t, definite, p));
   dual_in_doubt = passing & team_either(dual_in_doubt);
   if (anyone(dual_in_doubt))
-    passing = without(passing, dual_in_doubt & fails_beside_dual_terms(t, p));
+    passing = without(passing, dual_in_doubt & fails_beside_dual_terms(t, definite, p, r.quadratic));
   return passing;
 }
 

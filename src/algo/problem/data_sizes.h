@@ -5,6 +5,8 @@
 
 /* The share of a problem's largest numbers that its others may be off by. */
 #define DATA_ROUNDING 1e-14
+/* A few roundings of an ordinary number. */
+#define LEAST_NOISE 5e-16
 /* No error of a limit counts as rounding above this share of the tolerance. */
 #define LARGEST_NOISE 0.1
 
@@ -106,7 +108,7 @@ BULK void complete_units(task *t) {
   const reals unit = units_of(t).unit, per_unit = units_of(t).per_unit, limit = problem_of(t).limit;
   const real ordinary = ordinary_size(t, t->sizes.x_typical);
   const real rounded = ordinary_size(t, larger(t->sizes.x_ceiling, t->sizes.x_typical));
-  t->sizes.least_noise = 5e-16 * smaller(rounded, splat(1));
+  t->sizes.least_noise = LEAST_NOISE * smaller(rounded, splat(1));
   const real noise = smaller(DATA_ROUNDING * rounded, splat(LARGEST_NOISE * t->job->tolerance));
   EACH(k, count) {
     const mask empty = per_unit[k] == 0;

@@ -24,8 +24,7 @@ FN best_arrays best_of(const task *t) {
 FN real or_nan(mask defined, real value) { return pick(defined, value, splat(NAN)); }
 
 FN void store_vector(const task *t, double *to, int length, reals from, mask defined) {
-  if (!to) return;
-  EACH(i, length) deliver(&t->group, to, length, i, or_nan(defined, from[i]));
+  if (to) deliver_vector(&t->group, to, length, from, defined);
 }
 
 FN void store_number(const task *t, double *to, real value) {

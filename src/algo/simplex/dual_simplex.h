@@ -149,10 +149,10 @@ FN mask leave_distant_bounds(const task *t, const simplex_table *s, mask which) 
 FN real leaving_row(const simplex_table *s) {
   const int n = s->table.columns - 1;
   real best = splat(0);
-  EACH(i, s->table.rows - 1) {
+  EACH_WITH_WORD(i, index, s->table.rows - 1) {
     const real value = table_row(s, i)[n], excess = larger(s->low[i] - value, value - s->high[i]);
     best =
-        larger(with_index(only(excess > s->limit_noise, excess * excess / s->length[i]), i), best);
+        larger(with_index(only(excess > s->limit_noise, excess * excess / s->length[i]), index), best);
   }
   return team_max(best);
 }
@@ -162,10 +162,10 @@ FN real entering_column(const simplex_table *s, place start, real direction) {
   const int n = s->table.columns - 1;
   const reals cost = table_row(s, s->table.rows - 1);
   real best = splat(0);
-  EACH(j, n) {
+  EACH_WITH_WORD(j, index, n) {
     const real entry = s->row[j] = entry_at(s->table.data + j, start);
     const real gain = larger(direction * s->way[j] * entry, s->superbasic[j] * magnitude(entry));
-    best = larger(with_index(gain / (magnitude(cost[j]) + s->cost_noise), j), best);
+    best = larger(with_index(gain / (magnitude(cost[j]) + s->cost_noise), index), best);
   }
   team_sync();
   return team_max(best);
@@ -349,6 +349,6 @@ BULK proposal solve_by_dual_simplex(task *t, mask running) {
   p.ray = find_distant_bounds(t, &s, settled);
   if (anyone(p.ray)) follow_ray_back(t, &s, p.ray);
   read_vertex(t, &s);
-  p.optimum = offer_presolved(t, without(settled, p.ray));
+  p.optimum = offer_presolved(t, without(settled, p.ray), nobody());
   return p;
 }

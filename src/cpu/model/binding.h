@@ -40,6 +40,15 @@ FN void deliver(const problem_group *g, double *to, int length, int entry, real 
   EACH_LANE(lane, LANES) to[g->index[lane] * length + entry] = lane_of(value, lane);
 }
 
+FN void deliver_vector(const problem_group *g, double *to, int length, reals from, mask defined) {
+  double *own[LANES];
+  EACH_LANE(lane, LANES) own[lane] = to + g->index[lane] * length;
+  const real other = splat(NAN);
+  for (int i = 0; i + 1 < length; i += 2)
+    scatter_pair(own, i, pick(defined, from[i], other), pick(defined, from[i + 1], other));
+  if (length % 2) deliver(g, to, length, length - 1, pick(defined, from[length - 1], other));
+}
+
 FN void deliver_where(const problem_group *g, mask which, double *to, int length, real entry,
                       real value) {
   const real place = pick(which, entry, splat(-1));

@@ -58,6 +58,7 @@ FN real smaller(real a, real b) { return pick(a < b, a, b); }
 FN real square_root(real a) { return (real){sqrt(a[0]), sqrt(a[1])}; }
 #endif
 
+FN real of_last(real value) { return splat(value[LANES - 1]); }
 FN double lane_of(real value, int lane) { return value[lane]; }
 
 FN real gather(const double *const *from, int64_t offset) {
@@ -91,6 +92,19 @@ FN void gather_pair(const double *const *from, int64_t offset, real *to) {
 #else
   to[0] = gather(from, offset);
   to[1] = gather(from, offset + 1);
+#endif
+}
+
+/* The reverse of gather_pair. */
+FN void scatter_pair(double *const *to, int64_t offset, real first, real second) {
+#if LANES == 4
+  _mm256_storeu2_m128d(to[2] + offset, to[0] + offset, _mm256_unpacklo_pd(first, second));
+  _mm256_storeu2_m128d(to[3] + offset, to[1] + offset, _mm256_unpackhi_pd(first, second));
+#else
+  for (int lane = 0; lane < LANES; lane++) {
+    to[lane][offset] = first[lane];
+    to[lane][offset + 1] = second[lane];
+  }
 #endif
 }
 

@@ -148,7 +148,9 @@ void solve_on_cpu(const cpu_pass *passes, int threads, char *workspace, size_t t
   /* Tiny problems go in portions, or the threads would spend their time on the shared counter. */
   const int64_t cells = cells_of(&job->layout);
   const int64_t groups = job->qp.count / executor->lanes;
-  const int64_t portion = 1 + least_of(20000 / cells, groups / (16 * (int64_t)threads));
+  /* In the shared pass, problems profit from those just before them. */
+  const int64_t wanted = job->layout.kind == SHARED_PASS ? 32 + 20000 / cells : 20000 / cells;
+  const int64_t portion = 1 + least_of(wanted, groups / (16 * (int64_t)threads));
   queue q = {.count = job->qp.count,
              .portion = portion * executor->lanes,
              .passes = passes,

@@ -23,6 +23,10 @@ FN void deliver(const problem_group *g, double *to, int length, int entry, real 
   to[g->index * length + entry] = value;
 }
 
+FN void deliver_vector(const problem_group *g, double *to, int length, reals from, mask defined) {
+  EACH(i, length) deliver(g, to, length, i, defined ? from[i] : (double)NAN);
+}
+
 FN void deliver_where(const problem_group *g, mask which, double *to, int length, real entry,
                       real value) {
   if (which) deliver(g, to, length, (int)entry, value);
