@@ -1,4 +1,5 @@
 /* The BLAS executor, for the methods that branch on a problem's numbers, and for solution paths. */
+#define HESSIAN_BY_COLUMNS 1
 #include "cpu/model/host_scalar.h"
 
 #include "cpu/model/dense_blas.h"

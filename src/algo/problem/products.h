@@ -13,13 +13,18 @@ FN matrix row_matrix(const task *t) {
   return row_major(problem_of(t).rows, shape->m, shape->n, shape->pitch);
 }
 
+/* H is symmetric, so an executor that skips the zeros of x may take its rows for columns. */
+#ifndef HESSIAN_BY_COLUMNS
+#define HESSIAN_BY_COLUMNS 0
+#endif
+
 FN void hessian_times(const task *t, term_kind kind, reals x, reals out) {
   if (t->job->layout.hessian != HESSIAN_GENERAL) {
     diagonal_multiply(kind, variables(t), problem_of(t).curvature, x, out);
   } else if (is_sparse(t)) {
     sparse_multiply(kind, sparse_hessian(t), x, out);
   } else {
-    multiply(kind, hessian_matrix(t), x, out);
+    multiply(kind, HESSIAN_BY_COLUMNS ? transposed(hessian_matrix(t)) : hessian_matrix(t), x, out);
   }
 }
 

@@ -21,12 +21,13 @@ FN matrix part_of(matrix a, int top, int left, int rows, int columns) {
 /* Returns false, with nothing done, unless most of v is zero, as the weights of a portfolio are. */
 FN bool multiply_by_few(matrix a, reals v, reals out) {
   enum { MOST = 64 };
-  int places[MOST], count = 0;
-  for (int j = 0; j < a.columns; j++) {
-    if (v[j] == 0) continue;
-    if (count == MOST || 4 * count >= a.columns) return false;
-    places[count++] = j;
+  const int most = a.columns < 4 * MOST ? (a.columns + 3) / 4 : MOST;
+  int places[MOST + 1], count = 0;
+  for (int j = 0; j < a.columns && count <= most; j++) {
+    places[count] = j;
+    count += v[j] != 0;
   }
+  if (count > most) return false;
   memset(out, 0, (size_t)a.rows * sizeof *out);
   for (int k = 0; k < count; k++) {
     const double factor = v[places[k]], *restrict column = a.data + places[k] * a.column_step;
@@ -35,9 +36,19 @@ FN bool multiply_by_few(matrix a, reals v, reals out) {
   return true;
 }
 
+/* The sums of plain_multiply, all at once, for contiguous columns. */
+FN void sum_columns(term_kind kind, matrix a, reals v, double *restrict out) {
+  memset(out, 0, (size_t)a.rows * sizeof *out);
+  for (int j = 0; j < a.columns; j++) {
+    const double factor = v[j], *column = a.data + j * a.column_step;
+    if (factor == 0) continue;
+    for (int i = 0; i < a.rows; i++) out[i] += term(kind, column[i], factor);
+  }
+}
+
 CALLED void multiply(term_kind kind, matrix a, reals v, reals out) {
   if (kind != PLAIN || a.rows * a.columns < SMALL_PRODUCT) {
-    plain_multiply(kind, a, v, out);
+    a.row_step == 1 ? FOR_KIND(kind, sum_columns, a, v, out) : plain_multiply(kind, a, v, out);
     return;
   }
   if (multiply_by_few(a, v, out)) return;
