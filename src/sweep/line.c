@@ -1,7 +1,6 @@
-/* Parametric sweeps: the path gives each problem a warm start for the ordinary solve. */
+/* Parametric sweeps: the path answers the problems, or gives them warm starts. */
 #include "line.h"
 
-#include "algo/base/path_job.h"
 #include "api/solve.h"
 #include "api/validate.h"
 #include "cpu/runtime/executor.h"
@@ -12,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_POINTS = 4096, PIECE_CELLS = 1 << 22, LARGEST_PATH = 1500 };
+enum { MOST_POINTS = 4096, PIECE_CELLS = 1 << 22, FEWEST_POINTS = 8, LARGEST_PATH = 1500 };
 
 typedef struct {
   bopt_array *array;
@@ -61,7 +60,8 @@ typedef struct {
   const bopt_qp *base;
   bopt_line line;
   bopt_result result;
-  monitor *monitor;
+  portfolio_moments moments;
+  line_series *series;
   waypoint *waypoints;
   double *spare;
 } stretch;
@@ -82,16 +82,17 @@ static int64_t sort_waypoints(const stretch *s) {
   return count;
 }
 
-/* Sets the warm starts of qp, for all its problems or for the anchors. */
-static bopt_error follow(bopt_solver *solver, const stretch *s, bopt_qp *qp, anchor_list *anchors,
+/* Sets the warm starts of qp, for the problems that get no answer. */
+static bopt_error follow(bopt_solver *solver, const stretch *s, bopt_qp *qp, bopt_result answers,
                          double **next) {
   const int n = qp->n, m = qp->m;
   const int64_t count = qp->count;
-  path_job path = {.job.qp = *qp,
+  path_job path = {.job = {.qp = *qp, .result = answers},
+                   .moments = s->moments,
                    .waypoints = s->waypoints,
                    .gradient_rate = *next,
                    .limit_rate = *next + n,
-                   .anchors = anchors};
+                   .convex = &s->series->convex};
   append_rates(next, s->line.g, 1, n);
   append_rates(next, s->line.lower, 1, n);
   append_rates(next, s->line.row_lower, 1, m);
@@ -100,75 +101,62 @@ static bopt_error follow(bopt_solver *solver, const stretch *s, bopt_qp *qp, anc
   path.job.qp.count = sort_waypoints(s);
   double *cells = take_cells(next, count * (2 * n + m));
   for (int64_t i = 0; path.job.qp.count < count && i < count * (2 * n + m); i++) cells[i] = NAN;
-  const bopt_result guesses = path.job.result =
+  const bopt_result guesses = path.guesses =
       BOPT_RESULT(.x = cells, .z = cells + count * n, .y = cells + 2 * count * n);
 
   TRY(choose_path_pass(solver, &path.job));
   layout *shape = &path.job.layout;
   if (!lay_out(shape, &path.job.pattern, path_executor.panel_width)) return too_large(solver, n, m);
   TRY(reserve(solver, &solver->workspace, cells_of(shape), sizeof(double)));
-  solve_on_cpu(&(cpu_pass){&path_executor, &path.job, 0}, 1, solver->workspace.data, 0, s->monitor);
+  solve_on_cpu(&(cpu_pass){&path_executor, &path.job, 0}, 1, solver->workspace.data, 0,
+               s->series->monitor);
   qp->start_x = bopt_each(guesses.x, n);
   qp->start_z = bopt_each(guesses.z, n);
   qp->start_y = m ? bopt_each(guesses.y, m) : bopt_shared(NULL);
   return BOPT_OK;
 }
 
-/* Gives the waypoints up to anchor a their x. It is linear between that one and the one before. */
-static void fill_in(const stretch *s, const anchor_list *anchors, int64_t a,
-                    const bopt_result *solved) {
-  const int64_t n = s->base->n, last = anchors->waypoint[a],
-                before = a ? anchors->waypoint[a - 1] : -1;
-  const double *end = solved->x + a * n, *start = a ? end - n : end;
-  for (int64_t w = before + 1; w <= last; w++) {
-    const waypoint here = s->waypoints[w];
-    if (s->result.status) s->result.status[here.index] = solved->status[a];
-    double *restrict x = s->result.x + here.index * n;
-    const double behind = w < last ? here.position - s->waypoints[before].position : 0;
-    const double share =
-        behind > 0 ? behind / (s->waypoints[last].position - s->waypoints[before].position) : 0;
-    if (w == last || share == 1) {
-      memcpy(x, end, (size_t)n * sizeof *x);
-    } else {
-      for (int64_t j = 0; j < n; j++) x[j] = start[j] + share * (end[j] - start[j]);
-    }
-  }
+static void move_start(bopt_array start, int64_t from, int64_t to) {
+  if (!start.data) return;
+  double *cells = (double *)start.data;
+  memmove(cells + to * start.stride, cells + from * start.stride,
+          (size_t)start.stride * sizeof *cells);
 }
 
-/* The optimality conditions are linear along a piece of the path. So if the guesses at both its
- * ends pass the check as they are, what lies between them holds too. *done says whether all did. */
-static bopt_error solve_by_anchors(bopt_solver *solver, const stretch *s, bool *done) {
+/* The path answers most problems. The others are gathered into a batch, with their warm starts. */
+static bopt_error solve_for_x(bopt_solver *solver, const stretch *s) {
   double *next = s->spare;
-  const int64_t count = s->line.count;
-  anchor_list anchors = {0, (int64_t *)take_cells(&next, count)};
-  double *position = take_cells(&next, count), *x = take_cells(&next, count * s->base->n);
-  int32_t *integers = (int32_t *)take_cells(&next, count);
-  const bopt_result solved =
-      BOPT_RESULT(.x = x, .status = (bopt_status *)integers, .iterations = integers + count);
+  const int64_t count = s->line.count, n = s->base->n;
+  double *position = take_cells(&next, count), *x = take_cells(&next, count * n);
+  bopt_status *solved = (bopt_status *)take_cells(&next, count),
+              *status = s->result.status ? s->result.status : solved + count;
+  for (int64_t i = 0; i < count; i++) status[i] = (bopt_status)UNDECIDED;
   double *moving = next;
   bopt_qp qp = spread_out(*s->base, &s->line, &next);
-  TRY(follow(solver, s, &qp, &anchors, &next));
-  *done = anchors.count > 0 && anchors.waypoint[anchors.count - 1] == count - 1;
-  if (!*done) return BOPT_OK;
-  bopt_line ends = s->line;
-  ends.position = position;
-  ends.count = anchors.count;
-  for (int64_t a = 0; a < anchors.count; a++)
-    position[a] = s->waypoints[anchors.waypoint[a]].position;
-  bopt_qp few = spread_out(*s->base, &ends, &moving);
+  TRY(follow(solver, s, &qp, BOPT_RESULT(.x = s->result.x, .status = status), &next));
+  bopt_line rest = s->line;
+  rest.position = position;
+  rest.count = 0;
+  for (int64_t i = 0; i < count; i++) {
+    if (status[i] == BOPT_OPTIMAL) continue;
+    move_start(qp.start_x, i, rest.count);
+    move_start(qp.start_y, i, rest.count);
+    move_start(qp.start_z, i, rest.count);
+    position[rest.count++] = s->line.position[i];
+  }
+  monitor_discount(s->series->monitor, rest.count - count);
+  /* Even an empty batch is planned, so that options which cannot be met are an error. */
+  bopt_qp few = spread_out(*s->base, &rest, &moving);
   few.start_x = qp.start_x;
   few.start_y = qp.start_y;
   few.start_z = qp.start_z;
-  /* They mostly need only their check. Lanes would each inspect H, which is too dear if it is
-   * large. */
-  TRY(solve_batch(solver, &few, &solved, few.n > 128 ? 1 : few.count, s->monitor));
-  for (int64_t a = 1; a < anchors.count; a++) {
-    if (anchors.waypoint[a] == anchors.waypoint[a - 1] + 1) continue;
-    for (int64_t k = a - 1; k <= a; k++)
-      *done &= solved.status[k] == BOPT_OPTIMAL && solved.iterations[k] == 0;
+  TRY(solve_batch(solver, &few, &BOPT_RESULT(.x = x, .status = solved), few.count,
+                  s->series->monitor));
+  for (int64_t i = 0, k = 0; i < count; i++) {
+    if (status[i] == BOPT_OPTIMAL) continue;
+    memcpy(s->result.x + i * n, x + k * n, (size_t)n * sizeof *x);
+    status[i] = solved[k++];
   }
-  monitor_discount(s->monitor, *done ? anchors.count - count : anchors.count);
-  for (int64_t a = 0; a < anchors.count && *done; a++) fill_in(s, &anchors, a, &solved);
   return BOPT_OK;
 }
 
@@ -179,38 +167,42 @@ static bool asks_for_x_alone(const bopt_result *result) {
   return result->x && others == 1 + (result->status != NULL);
 }
 
-/* The path's matrices are dense, and it begins with a whole solve. */
-static bool is_worth_following(const bopt_solver *solver, const stretch *s) {
-  return solver->method == BOPT_METHOD_AUTO && s->line.count >= 8 &&
-         s->base->n + s->base->m <= LARGEST_PATH;
+/* The path's matrices are dense. */
+bool may_follow_path(const bopt_solver *solver, const bopt_qp *qp) {
+  return solver->method == BOPT_METHOD_AUTO && qp->n + qp->m <= LARGEST_PATH;
 }
 
 static bopt_error solve_stretch(bopt_solver *solver, const stretch *s) {
-  const bool follows = is_worth_following(solver, s);
-  bool done = false;
-  if (follows && asks_for_x_alone(&s->result)) TRY(solve_by_anchors(solver, s, &done));
-  if (done) return BOPT_OK;
+  monitor *monitor = s->series->monitor;
+  /* A path begins with a whole solve. */
+  const bool follows = may_follow_path(solver, s->base) && monitor->count >= FEWEST_POINTS;
+  if (follows && asks_for_x_alone(&s->result)) return solve_for_x(solver, s);
   double *next = s->spare;
   bopt_qp qp = spread_out(*s->base, &s->line, &next);
-  if (follows) TRY(follow(solver, s, &qp, NULL, &next));
-  return solve_batch(solver, &qp, &s->result, s->monitor->count, s->monitor);
+  if (follows) TRY(follow(solver, s, &qp, BOPT_RESULT(.x = NULL), &next));
+  return solve_batch(solver, &qp, &s->result, monitor->count, monitor);
 }
 
-bopt_error solve_line(bopt_solver *solver, const bopt_qp *base, const bopt_line *line,
-                      const bopt_result *result, monitor *monitor) {
+bopt_error solve_line(bopt_solver *solver, line_series *series, const bopt_qp *base,
+                      const bopt_line *line, const bopt_result *result, portfolio_moments moments) {
   const int64_t cells = 6 * ((int64_t)base->n + base->m) + 5;
   int64_t most = PIECE_CELLS / cells < MOST_POINTS ? 1 + PIECE_CELLS / cells : MOST_POINTS;
   if (most > line->count) most = line->count;
   TRY(reserve(solver, &solver->line, (most + 1) * cells, sizeof(double)));
   stretch s = {.base = base,
                .line = *line,
-               .monitor = monitor,
+               .moments = moments,
+               .series = series,
                .waypoints = solver->line.data,
                .spare = (double *)solver->line.data + 2 * most};
   for (int64_t done = 0; done < line->count; done += most) {
     s.line.position = line->position + done;
     s.line.count = line->count - done < most ? line->count - done : most;
     s.result = result_from(*result, done, base->n, base->m);
+    if (moments.mean) {
+      s.moments.gain = moments.gain + done;
+      s.moments.variance = moments.variance + done;
+    }
     TRY(solve_stretch(solver, &s));
   }
   return BOPT_OK;
@@ -234,7 +226,8 @@ bopt_error bopt_solve_line(bopt_solver *solver, const bopt_qp *base, const bopt_
   if (qp.memory || out.memory) return fail(solver, BOPT_ERROR_ARGUMENT, "a line takes host arrays");
   monitor monitor;
   begin_monitor(solver, points.count, &monitor);
-  TRY(solve_line(solver, &qp, &points, &out, &monitor));
+  TRY(solve_line(solver, &(line_series){.monitor = &monitor}, &qp, &points, &out,
+                 (portfolio_moments){0}));
   monitor_end(&monitor);
   return BOPT_OK;
 }

@@ -1,5 +1,6 @@
 #include "market.h"
 
+#include "algo/sample/moments.h"
 #include "api/solve.h"
 #include "api/validate.h"
 
@@ -21,14 +22,13 @@ bopt_error import_market(bopt_solver *solver, const bopt_market *from, bopt_mark
 bopt_error lay_out_market(bopt_solver *solver, const bopt_market *market, int64_t spare_cells,
                           market_qp *q) {
   const int64_t n = market->assets, m = market->groups + 2;
-  TRY(reserve(solver, &solver->sweep, (m + 5) * n + 2 * m + spare_cells, sizeof(double)));
+  TRY(reserve(solver, &solver->sweep, (m + 4) * n + 2 * m + spare_cells, sizeof(double)));
   double *next = solver->sweep.data, *lower = take_cells(&next, n), *upper = take_cells(&next, n);
   *q = (market_qp){.market = *market, .rows = (int)m};
   q->A = take_cells(&next, m * n);
   q->row_lower = take_cells(&next, m);
   q->row_upper = take_cells(&next, m);
   q->minus_mean = take_cells(&next, n);
-  q->gradient = take_cells(&next, n);
   q->vertex = take_cells(&next, n);
   q->spare = next;
   for (int64_t j = 0; j < n; j++) {
@@ -57,31 +57,12 @@ bopt_qp limits_of(const market_qp *q, bool with_return) {
                  .upper = bopt_shared(q->market.max_weight));
 }
 
-/* Several sums, so as not to wait for each addition. */
-static double weighted_sum(int64_t n, const double *values, const double *weights) {
-  enum { SUMS = 8 };
-  double sums[SUMS] = {0}, total = 0;
-  int64_t j = 0;
-  for (; j + SUMS <= n; j += SUMS) {
-#pragma omp simd
-    for (int k = 0; k < SUMS; k++) sums[k] += values[j + k] * weights[j + k];
-  }
-  for (; j < n; j++) total += values[j] * weights[j];
-  for (int k = 0; k < SUMS; k++) total += sums[k];
-  return total;
-}
-
 double return_of(const bopt_market *market, const double *weights) {
   return weighted_sum(market->assets, market->mean, weights);
 }
 
 double variance_of(const bopt_market *market, const double *weights) {
-  const int64_t n = market->assets;
-  double sum = 0;
-  for (int64_t i = 0; i < n; i++) {
-    if (weights[i] != 0) sum += weights[i] * weighted_sum(n, market->covariance + i * n, weights);
-  }
-  return sum < 0 ? 0 : sum;
+  return portfolio_variance(market->assets, market->covariance, weights);
 }
 
 bopt_error solve_aside(bopt_solver *solver, const bopt_qp *qp, const bopt_result *result,

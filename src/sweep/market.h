@@ -11,9 +11,8 @@ typedef struct {
   int rows;           /* with the return */
   double *A, *row_lower, *row_upper;
   double *minus_mean;
-  double *vertex;   /* the weights that extreme_return found */
-  double *gradient; /* room for a g */
-  double *spare;    /* what the caller asked for */
+  double *vertex; /* the weights that extreme_return found */
+  double *spare;  /* what the caller asked for */
 } market_qp;
 
 bopt_error import_market(bopt_solver *solver, const bopt_market *from, bopt_market *market);

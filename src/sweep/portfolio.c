@@ -1,4 +1,5 @@
 /* Portfolios for a goal. All but the best Sharpe ratio lie on a line of QPs. */
+#include "algo/sample/moments.h"
 #include "api/validate.h"
 #include "line.h"
 #include "sharpe.h"
@@ -6,16 +7,18 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_POINTS = 4096, PIECE_CELLS = 1 << 20 };
+enum { MOST_POINTS = 4096, PIECE_CELLS = 1 << 20, REWARDS = 3 };
 
 typedef struct {
   market_qp q;
   bopt_portfolios out;
   monitor monitor;
+  line_series series;
   int64_t piece;
-  double *rate;     /* rows: 1 for the return */
-  double *position; /* piece */
-  double *weights;  /* piece x assets; the caller's, if it has them */
+  double *rate;              /* rows: 1 for the return */
+  double *position;          /* piece */
+  double *weights;           /* piece x assets; the caller's, if it has them */
+  portfolio_moments moments; /* piece each; a variance is NaN until both are known */
   bopt_status *status;
 } sweep;
 
@@ -26,14 +29,19 @@ static bopt_error begin_sweep(bopt_solver *solver, const bopt_market *from, int6
   const int64_t n = market.assets, rows = market.groups + 2;
   TRY(check_count(solver, count, n));
   s->piece = 1 + (int64_t)fmin((double)count, fmin(MOST_POINTS, (double)PIECE_CELLS / (double)n));
-  TRY(lay_out_market(solver, &market, rows + s->piece * (n + 2), &s->q));
+  TRY(lay_out_market(solver, &market, rows + s->piece * (n + 4) + REWARDS * n, &s->q));
   double *next = s->q.spare;
   s->rate = take_cells(&next, rows);
   s->position = take_cells(&next, s->piece);
-  s->weights = take_cells(&next, s->piece * n);
+  s->weights = take_cells(&next, (s->piece + REWARDS) * n);
+  s->moments.mean = s->out.expected_return || s->out.variance ? market.mean : NULL;
+  s->moments.covariance = market.covariance;
+  s->moments.gain = take_cells(&next, s->piece);
+  s->moments.variance = take_cells(&next, s->piece);
   s->status = (bopt_status *)next;
   for (int i = 0; i < rows; i++) s->rate[i] = i == rows - 1;
   begin_monitor(solver, count, &s->monitor);
+  s->series = (line_series){.monitor = &s->monitor};
   return BOPT_OK;
 }
 
@@ -53,17 +61,18 @@ static double spread_of_means(const bopt_market *market) {
   return greatest - least;
 }
 
-/* The return of the portfolio that minimizes variance / 2 - reward * return, or NaN. */
-static bopt_error rewarded_return(bopt_solver *solver, sweep *s, double reward, bopt_status *status,
-                                  double *gain) {
-  const bopt_market *market = &s->q.market;
-  bopt_qp qp = limits_of(&s->q, false);
-  qp.H = bopt_shared(market->covariance);
-  qp.g = bopt_shared(s->q.gradient);
-  for (int j = 0; j < market->assets; j++)
-    s->q.gradient[j] = reward != 0 ? -reward * market->mean[j] : 0;
-  TRY(solve_aside(solver, &qp, &BOPT_RESULT(.status = status, .x = s->weights), &s->monitor));
-  *gain = *status == BOPT_OPTIMAL ? return_of(market, s->weights) : NAN;
+/* The returns of the portfolios that minimize variance / 2 - reward * return, or NaN. */
+static bopt_error rewarded_returns(bopt_solver *solver, sweep *s, int count, const double *rewards,
+                                   bopt_status *status, double *gains) {
+  const market_qp *q = &s->q;
+  bopt_qp qp = limits_of(q, false);
+  qp.H = bopt_shared(q->market.covariance);
+  monitor_discount(&s->monitor, count);
+  TRY(solve_line(solver, &s->series, &qp,
+                 &BOPT_LINE(.count = count, .position = rewards, .g = q->minus_mean),
+                 &BOPT_RESULT(.status = status, .x = s->weights), (portfolio_moments){0}));
+  for (int64_t i = 0; i < count; i++)
+    gains[i] = status[i] == BOPT_OPTIMAL ? return_of(&q->market, s->weights + i * qp.n) : NAN;
   return BOPT_OK;
 }
 
@@ -72,18 +81,17 @@ static bopt_error rewarded_return(bopt_solver *solver, sweep *s, double reward, 
 static bopt_error find_efficient_start(bopt_solver *solver, sweep *s, span *found) {
   const bopt_market *market = &s->q.market;
   const double spread = spread_of_means(market);
-  double variance = 0, gains[2] = {NAN, NAN};
+  double variance = 0, gains[REWARDS] = {NAN, NAN, NAN};
   for (int64_t j = 0; j < market->assets; j++)
     variance = fmax(variance, market->covariance[j * (market->assets + 1)]);
-  TRY(rewarded_return(solver, s, 0, &found->status, &found->first));
-  for (int i = 0; i < 2 && found->status == BOPT_OPTIMAL && spread > 0; i++) {
-    bopt_status status;
-    TRY(rewarded_return(solver, s, (i ? 1e-7 : 1e-6) * (variance > 0 ? variance : 1) / spread,
-                        &status, gains + i));
-    if (!(gains[i] - found->first > 1e-4 * spread)) break;
-  }
-  if (gains[1] - found->first > 0.9 * (gains[0] - found->first))
-    found->first = gains[1] - (gains[0] - gains[1]) / 9;
+  const double unit = (variance > 0 ? variance : 1) / spread;
+  const double rewards[REWARDS] = {0, 1e-7 * unit, 1e-6 * unit};
+  bopt_status status[REWARDS];
+  TRY(rewarded_returns(solver, s, spread > 0 ? REWARDS : 1, rewards, status, gains));
+  const double small = gains[1] - gains[0], large = gains[2] - gains[0];
+  found->status = status[0];
+  found->first = large > 1e-4 * spread && small > 0.9 * large ? gains[1] - (gains[2] - gains[1]) / 9
+                                                              : gains[0];
   found->last = found->first;
   return BOPT_OK;
 }
@@ -121,29 +129,33 @@ static bopt_error solve_piece(bopt_solver *solver, sweep *s, bopt_goal goal, int
     for (int64_t i = 0; i < count; i++)
       s->position[i] = s->position[i] > 0 ? 1 / s->position[i] : NAN;
   }
-  return solve_line(solver, &qp, &line, &BOPT_RESULT(.status = s->status, .x = s->weights),
-                    &s->monitor);
+  return solve_line(solver, &s->series, &qp, &line,
+                    &BOPT_RESULT(.status = s->status, .x = s->weights), s->moments);
 }
 
 /* At the greatest return the QP only breaks the LP's ties. If it finds no lower variance, the LP's
  * vertex is the answer, and is exact. */
-static void keep_vertex_unless_beaten(const market_qp *q, double tolerance, double *weights) {
+static void keep_vertex_unless_beaten(const sweep *s, double tolerance, int64_t i) {
+  const market_qp *q = &s->q;
+  double *weights = s->weights + i * q->market.assets;
   const double to_beat = (1 - tolerance) * variance_of(&q->market, q->vertex);
   if (variance_of(&q->market, weights) < to_beat) return;
   memcpy(weights, q->vertex, q->market.assets * sizeof *weights);
+  s->moments.variance[i] = NAN;
 }
 
 static void report_piece(const sweep *s, int64_t first, int64_t count) {
-  const bopt_market *market = &s->q.market;
+  const portfolio_moments *moments = &s->moments;
   const bopt_portfolios *out = &s->out;
-  const int64_t n = market->assets;
+  const int64_t n = s->q.market.assets;
   for (int64_t i = 0, point = first; i < count; i++, point++) {
     const bool optimal = s->status[i] == BOPT_OPTIMAL;
     double *weights = s->weights + i * n;
     if (out->status) out->status[point] = s->status[i];
-    if (out->expected_return)
-      out->expected_return[point] = optimal ? return_of(market, weights) : NAN;
-    if (out->variance) out->variance[point] = optimal ? variance_of(market, weights) : NAN;
+    if (optimal && moments->mean && isnan(moments->variance[i]))
+      measure_portfolio(moments, n, s->weights, i);
+    if (out->expected_return) out->expected_return[point] = optimal ? moments->gain[i] : NAN;
+    if (out->variance) out->variance[point] = optimal ? moments->variance[i] : NAN;
     for (int64_t j = 0; j < n && !optimal; j++) weights[j] = NAN;
   }
 }
@@ -173,11 +185,12 @@ static bopt_error solve_goal(bopt_solver *solver, const bopt_market *market, bop
       s.position[i] = parameters ? parameters[done + i]
                                  : fmin((1 - share) * along.first + share * along.last, along.last);
       s.status[i] = along.status;
+      s.moments.variance[i] = NAN;
     }
     if (along.status == BOPT_OPTIMAL) TRY(solve_piece(solver, &s, goal, piece));
     for (int64_t i = 0; along.ends_at_vertex && i < piece; i++) {
       if (s.status[i] == BOPT_OPTIMAL && s.position[i] == along.last)
-        keep_vertex_unless_beaten(&s.q, solver->tolerance, s.weights + i * s.q.market.assets);
+        keep_vertex_unless_beaten(&s, solver->tolerance, i);
     }
     report_piece(&s, done, piece);
   }
@@ -203,7 +216,7 @@ bopt_error bopt_solve_frontier(bopt_solver *solver, const bopt_market *market, i
 
 bopt_error bopt_return_range(bopt_solver *solver, const bopt_market *market, double *least,
                              double *greatest) {
-  sweep s;
+  sweep s = {0};
   bopt_status status;
   TRY(begin_sweep(solver, market, 0, &s));
   if (least) TRY(extreme_return(solver, &s.q, -1, &s.monitor, &status, least));

@@ -70,3 +70,29 @@ CONFORMANCE(line, ties_and_singular_hessians_fall_back) {
     check_line(solver, DENSE_H - i % 3, awkward, 8 + scaled_count(s, 20), &r);
   bopt_destroy(solver);
 }
+
+/* minimize |x|^2 / 2 over the unit box, with x[0] + 2 x[1] = s and x[1] - x[0] <= 0.25. The
+ * solution is (s, 2s) / 5 up to s = 1.25. Then it follows the second row, to the vertex (0.75, 1),
+ * where the bound takes that row's place. */
+CONFORMANCE(line, x_alone_through_a_vertex_and_past_both_ends) {
+  enum { COUNT = 35, BAD = 20 };
+  bopt_solver *solver = open_solver(s);
+  double position[COUNT], x[COUNT][2];
+  for (int i = 0; i < COUNT; i++) position[i] = i == BAD ? NAN : 0.1 * i - 0.22;
+  const bopt_qp base =
+      BOPT_QP(.count = 1, .n = 2, .m = 2, .H = SHARED(1, 0, 0, 1), .A = SHARED(1, 2, -1, 1),
+              .row_lower = SHARED(0, -INFINITY), .row_upper = SHARED(0, 0.25),
+              .lower = SHARED(0, 0), .upper = SHARED(1, 1));
+  const bopt_line line = BOPT_LINE(.count = COUNT, .position = position, .row_lower = VALUES(1, 0),
+                                   .row_upper = VALUES(1, 0));
+  cr_assert_eq(bopt_solve_line(solver, &base, &line, &BOPT_RESULT(.x = x[0])), BOPT_OK);
+  for (int i = 0; i < COUNT; i++) {
+    const double sum = position[i], first = fmax(fmax(sum / 5, (sum - 0.5) / 3), sum - 2);
+    if (sum > 0 && sum < 3) {
+      expect_near(x[i], VALUES(first, (sum - first) / 2), 2, 1e-12);
+    } else {
+      cr_assert(isnan(x[i][0]) && isnan(x[i][1]));
+    }
+  }
+  bopt_destroy(solver);
+}

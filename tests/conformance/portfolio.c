@@ -1,6 +1,9 @@
 /* The five-asset market, whose answers were computed without this library. */
 #include "suite.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 enum { ASSETS = 5 };
 
 static const double mean[ASSETS] = {15.10, 12.50, 14.70, 9.02, 17.68};
@@ -171,4 +174,157 @@ CONFORMANCE(portfolio, long_scenarios_have_the_markets_own_frontier) {
   expect_near((const double *)r.average.weights,
               (const double *)trace(solver, five_assets(), 3, NULL).weights, 3 * ASSETS, 1e-3);
   bopt_destroy(solver);
+}
+
+/* It follows no solution path, so it solves each point as a QP. */
+static bopt_solver *open_pointwise_solver(void) {
+  bopt_solver *solver = bopt_create();
+  bopt_set_device(solver, BOPT_DEVICE_CPU);
+  bopt_set_method(solver, BOPT_METHOD_TABLEAU);
+  return solver;
+}
+
+typedef struct {
+  bopt_market market;
+  double mean[ASSETS], covariance[ASSETS][ASSETS];
+} own_market;
+
+enum { LONG_ONLY, CAPPED, GROUPED, SHORT, RISK_FREE, BORROWING, MARKET_KINDS };
+
+/* With its caps, the frontier goes through vertices. */
+static void vary_market(int kind, own_market *m) {
+  static const double caps[ASSETS] = {0.25, 0.25, 0.5, 0.25, 0.25}, group[ASSETS] = {1, 0, 0, 0, 1},
+                      most = 0.45,
+                      unlimited[ASSETS] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY};
+  memcpy(m->mean, mean, sizeof mean);
+  memcpy(m->covariance, covariance, sizeof covariance);
+  for (int j = 0; j < ASSETS && kind >= RISK_FREE; j++)
+    m->covariance[3][j] = m->covariance[j][3] = 0;
+  m->market = BOPT_MARKET(.assets = ASSETS, .mean = m->mean, .covariance = m->covariance[0],
+                          .min_weight = kind == SHORT || kind == BORROWING ? unlimited : NULL,
+                          .max_weight = kind == CAPPED ? caps : NULL, .groups = kind == GROUPED,
+                          .exposure = group, .max_exposure = &most);
+}
+
+static bopt_portfolios new_portfolios(int count) {
+  return BOPT_PORTFOLIOS(.status = allocate(count, sizeof(bopt_status)),
+                         .weights = allocate(count, sizeof(double[ASSETS])),
+                         .expected_return = allocate(count, sizeof(double)),
+                         .variance = allocate(count, sizeof(double)));
+}
+
+static void free_portfolios(const bopt_portfolios *p) {
+  free(p->status);
+  free(p->weights);
+  free(p->expected_return);
+  free(p->variance);
+}
+
+static void expect_moments_of_weights(const own_market *m, const bopt_portfolios *p, ptrdiff_t i) {
+  const double *x = p->weights + i * ASSETS;
+  double variance = 0;
+  for (int j = 0; j < ASSETS; j++) variance += x[j] * inner_product(m->covariance[j], x, ASSETS);
+  cr_assert_geq(p->variance[i], 0);
+  cr_assert_float_eq(p->variance[i], variance, 1e-11 * variance + 1e-28);
+  cr_assert_float_eq(p->expected_return[i], inner_product(m->mean, x, ASSETS), 1e-12);
+}
+
+/* The targets fall, some are out of reach, and with borrowing they pass through a variance of 0. */
+CONFORMANCE(portfolio, a_long_frontier_has_the_moments_of_its_weights) {
+  bopt_solver *solver = open_solver(s), *pointwise = open_pointwise_solver();
+  const int count = 20 + scaled_count(s, 4300);
+  const bopt_portfolios own = new_portfolios(count), known = new_portfolios(count);
+  double *targets = allocate(count, sizeof *targets);
+  for (int i = 0; i < count; i++) targets[i] = 17.7 - 8.7 * i / (count - 1);
+  for (int trial = 0; trial < 2 * MARKET_KINDS; trial++) {
+    own_market m;
+    vary_market(trial / 2, &m);
+    const double *given = trial % 2 ? targets : NULL;
+    cr_assert_eq(bopt_solve_frontier(solver, &m.market, count, given, &own), BOPT_OK);
+    cr_assert_eq(bopt_solve_frontier(pointwise, &m.market, count, given, &known), BOPT_OK);
+    for (ptrdiff_t i = 0; i < count; i++) {
+      cr_assert_eq(own.status[i], known.status[i]);
+      cr_assert_eq(isnan(own.variance[i]) != 0, own.status[i] != BOPT_OPTIMAL);
+      if (own.status[i] != BOPT_OPTIMAL) continue;
+      expect_near(own.weights + i * ASSETS, known.weights + i * ASSETS, ASSETS, 1e-6);
+      expect_moments_of_weights(&m, &own, i);
+    }
+  }
+  free(targets);
+  free_portfolios(&own);
+  free_portfolios(&known);
+  bopt_destroy(solver);
+  bopt_destroy(pointwise);
+}
+
+CONFORMANCE(portfolio, no_path_goes_through_a_bad_covariance) {
+  enum { COUNT = 10 };
+  bopt_solver *solver = open_solver(s);
+  bopt_status status[COUNT];
+  double targets[COUNT];
+  for (int i = 0; i < COUNT; i++) targets[i] = 17 + 0.01 * i; /* these hold no asset 1 or 3 */
+  for (int trial = 0; trial < 6; trial++) {
+    own_market m;
+    vary_market(LONG_ONLY, &m);
+    if (trial >= 2) m.covariance[1][3] = m.covariance[3][1] = trial < 4 ? 3 : NAN;
+    cr_assert_eq(bopt_solve_frontier(solver, &m.market, COUNT, trial % 2 ? targets : NULL,
+                                     &BOPT_PORTFOLIOS(.status = status)),
+                 BOPT_OK);
+    for (int i = 0; i < COUNT; i++)
+      cr_assert_eq(status[i], trial < 2   ? BOPT_OPTIMAL
+                              : trial < 4 ? BOPT_NONCONVEX
+                                          : BOPT_INVALID_DATA);
+  }
+  bopt_destroy(solver);
+}
+
+CONFORMANCE(portfolio, a_path_excuses_no_unfit_option) {
+  bopt_solver *solver = open_solver(s);
+  const bopt_market market = five_assets();
+  bopt_set_kkt_form(solver, BOPT_FORM_DUAL);
+  cr_assert_eq(bopt_solve_frontier(solver, &market, 10, NULL, &BOPT_PORTFOLIOS(.status = NULL)),
+               BOPT_ERROR_ARGUMENT);
+  bopt_destroy(solver);
+}
+
+enum { PATH_POINTS = 24 };
+
+typedef struct {
+  double weights[PATH_POINTS * ASSETS], spread[PATH_POINTS * ASSETS];
+  double return_spread[PATH_POINTS], risk_spread[PATH_POINTS];
+} resampled_path;
+
+static resampled_path resample_path(bopt_solver *solver, const bopt_market *market,
+                                    const bopt_resampling *plan) {
+  resampled_path r;
+  bopt_spreads spreads =
+      BOPT_SPREADS(.weights = r.spread, .expected_return = r.return_spread, .risk = r.risk_spread);
+  cr_assert_eq(
+      bopt_resample(solver, market, plan, &BOPT_PORTFOLIOS(.weights = r.weights), &spreads),
+      BOPT_OK);
+  cr_assert_eq(spreads.failed, 0);
+  return r;
+}
+
+static void expect_same_resampling(const resampled_path *a, const resampled_path *b,
+                                   double tolerance) {
+  expect_near(a->weights, b->weights, PATH_POINTS * ASSETS, tolerance);
+  expect_near(a->spread, b->spread, PATH_POINTS * ASSETS, tolerance);
+  expect_near(a->return_spread, b->return_spread, PATH_POINTS, tolerance);
+  expect_near(a->risk_spread, b->risk_spread, PATH_POINTS, tolerance);
+}
+
+CONFORMANCE(portfolio, scenarios_have_the_same_points_on_their_paths) {
+  bopt_solver *solver = open_solver(s), *pointwise = open_pointwise_solver();
+  const bopt_resampling plan = BOPT_RESAMPLING(.scenarios = 2 + scaled_count(s, 50),
+                                               .points = PATH_POINTS, .periods = 12, .seed = 4);
+  for (int kind = 0; kind < MARKET_KINDS; kind++) {
+    own_market m;
+    vary_market(kind, &m);
+    const resampled_path own = resample_path(solver, &m.market, &plan),
+                         known = resample_path(pointwise, &m.market, &plan);
+    expect_same_resampling(&own, &known, 1e-7);
+  }
+  bopt_destroy(solver);
+  bopt_destroy(pointwise);
 }

@@ -6,28 +6,34 @@
  *   1. Solve the KKT system of the working set for the point, and for its rate of change.
  *   2. Find the breakpoint: the next s at which a free side meets its limit, or a multiplier
  *      reaches zero.
- *   3. Read off the problems up to there. Add or drop that constraint, and update the inverse.
+ *   3. Add or drop that constraint, and update the inverse. One that depends on the working set
+ *      takes the place of another.
  *
- * The points that it reads off are only warm starts, which the ordinary solve checks. */
+ * waypoints.h reads the problems off each piece. */
 #pragma once
 
+#include "algo/base/choice.h"
 #include "algo/base/path_job.h"
-#include "algo/check/scalar_offers.h"
 #include "kkt_inverse.h"
 
-/* The error of a move along a piece, as a share of its length. */
-#define ARRIVAL_ROUNDING 1e-11
+/* A rate below this share of the largest is rounding. */
+#define LEAST_RATE 1e-11
 
 typedef struct {
   kkt_inverse inverse;
-  reals value_rate, multiplier_rate; /* N each: of the candidate, for each unit of s */
+  reals value, multiplier;           /* N each: at the start of the piece */
+  reals value_rate, multiplier_rate; /* for each unit of s */
+  int32_t *moving;                   /* n: scratch, for the variables that change along a piece */
 } parametric;
 
 FN parametric take_parametric(arena *room, const layout *shape) {
   parametric p;
   p.inverse = take_kkt_inverse(room, shape);
+  p.value = take_vector(room, constraints_in(shape));
+  p.multiplier = take_vector(room, constraints_in(shape));
   p.value_rate = take_vector(room, constraints_in(shape));
   p.multiplier_rate = take_vector(room, constraints_in(shape));
+  p.moving = (int32_t *)take_vector(room, shape->n);
   return p;
 }
 
@@ -36,97 +42,111 @@ FN parametric parametric_of(const task *t) {
   return take_parametric(&room, &t->job->layout);
 }
 
-/* How far the position may go, and the side that then enters or leaves. */
-FN choice next_breakpoint(const task *t, const double *limit_rate) {
+/* For the working set in the inverse. Fails if its KKT matrix is singular. */
+FN bool begin_on_working_set(const task *t, parametric *p) {
+  fill(p->value, constraints(t), 0);
+  fill(p->multiplier, constraints(t), 0);
+  return invert_kkt_matrix(t, &p->inverse);
+}
+
+/* At the candidate, which is optimal. An equality that moves and has no multiplier yet enters at
+ * the first breakpoint. To hold every variable that is at a bound keeps the inverse small, but at a
+ * vertex those without a multiplier must stay free. */
+BULK bool begin_at_candidate(const task *t, parametric *p, const double *limit_rate) {
   const int count = constraints(t);
-  const reals value = candidate_of(t).value, rate = parametric_of(t).value_rate,
-              multiplier_rate = parametric_of(t).multiplier_rate;
-  const real least_speed = 1e-11 * largest_of(count, rate, units_of(t).per_unit);
-  const real least_fall = 1e-11 * largest_of(count, multiplier_rate, units_of(t).unit);
+  const candidate_arrays c = candidate_of(t);
+  const reals limit = problem_of(t).limit, unit = units_of(t).unit;
+  const real noise = REFINED * (t->sizes.gradient + t->sizes.curvature * t->sizes.x_typical);
+  for (int at_bounds = 1; at_bounds >= 0; at_bounds--) {
+    for (int k = 0; k < count; k++) {
+      const real w = c.multiplier[k] * unit[k], margin = REFINED * t->sizes.x_floor * unit[k];
+      real side = w < -noise ? -1 : w > noise || (has_equal_limits(t, k) && limit_rate[k] == 0);
+      if (side == 0 && at_bounds && k < variables(t))
+        side = c.value[k] - margin <= limit[k] ? 1 : -(-c.value[k] - margin <= limit[count + k]);
+      p->inverse.working[k] = side;
+    }
+    if (begin_on_working_set(t, p)) return true;
+  }
+  return false;
+}
+
+FN void solve_for_rates(const task *t, const parametric *p, const double *gradient_rate,
+                        const double *limit_rate) {
+  fill(p->value_rate, constraints(t), 0);
+  fill(p->multiplier_rate, constraints(t), 0);
+  solve_by_inverse(t, &p->inverse, gradient_rate, limit_rate, p->value_rate, p->multiplier_rate);
+}
+
+/* Step 1. The end of the last piece mostly needs only its refinement. */
+FN void solve_piece(const task *t, const path_job *path, const parametric *p) {
+  solve_by_inverse(t, &p->inverse, problem_of(t).g, problem_of(t).limit, p->value, p->multiplier);
+  solve_for_rates(t, p, path->gradient_rate, path->limit_rate);
+}
+
+/* The side whose multiplier first reaches zero, with minus its distance. */
+FN choice first_to_leave(const task *t, const parametric *p, const double *limit_rate) {
+  const int count = constraints(t);
+  const reals working = p->inverse.working, per_unit = units_of(t).per_unit;
+  const real least_fall = LEAST_RATE * largest_of(count, p->multiplier_rate, units_of(t).unit);
   choice nearest = above(-INFINITE);
-  for (int j = 0; j < 2 * count; j++) {
-    const int k = j % count;
-    const real sign = j < count ? 1 : -1, working = candidate_of(t).working[k],
-               speed = limit_rate[j] - sign * rate[k];
-    const bool equality = has_equal_limits(t, k) && limit_rate[k] == -limit_rate[count + k];
-    if (working == 0 && speed > least_speed * units_of(t).unit[k]) {
-      consider(&nearest, -larger(sign * value[k] - problem_of(t).limit[j], 0) / speed, j);
-    } else if (working == sign && !equality &&
-               -sign * multiplier_rate[k] > least_fall * units_of(t).per_unit[k]) {
-      consider(&nearest,
-               larger(sign * candidate_of(t).multiplier[k], 0) / (sign * multiplier_rate[k]), j);
+  for (int k = 0; k < count; k++) {
+    const real fall = -working[k] * p->multiplier_rate[k];
+    if (!(fall > least_fall * per_unit[k])) continue;
+    if (has_equal_limits(t, k) && limit_rate[k] == -limit_rate[count + k]) continue;
+    consider(&nearest, -larger(working[k] * p->multiplier[k], 0) / fall,
+             working[k] > 0 ? k : count + k);
+  }
+  return nearest;
+}
+
+/* Step 2: how far the position may go, and the side that then enters or leaves. */
+FN choice next_breakpoint(const task *t, const parametric *p, const double *limit_rate) {
+  const int count = constraints(t);
+  const reals working = p->inverse.working, limit = problem_of(t).limit;
+  const real least_speed = LEAST_RATE * largest_of(count, p->value_rate, units_of(t).per_unit);
+  choice nearest = first_to_leave(t, p, limit_rate);
+  for (int k = 0; k < count; k++) {
+    for (int j = k; working[k] == 0 && j < 2 * count; j += count) {
+      const real sign = j < count ? 1 : -1, speed = limit_rate[j] - sign * p->value_rate[k];
+      if (speed > least_speed * units_of(t).unit[k])
+        consider(&nearest, -larger(sign * p->value[k] - limit[j], 0) / speed, j);
     }
   }
   nearest.value = -nearest.value;
   return nearest;
 }
 
-/* Returns false where the working set has no single successor. */
-FN bool pass_breakpoint(const task *t, kkt_inverse *f, int side) {
+/* Adds the side's constraint to the working set or drops it, unless the KKT matrix would be
+ * singular. */
+FN bool toggle_side(const task *t, kkt_inverse *f, int side) {
   const int count = constraints(t), k = side % count;
-  const bool was_held = candidate_of(t).working[k] != 0;
-  candidate_of(t).working[k] = was_held ? 0 : side < count ? 1 : -1;
-  return was_held == (k < variables(t)) ? border_inverse(t, f, k) : shrink_inverse(t, f, k);
+  const bool was_held = f->working[k] != 0;
+  if (!(was_held == (k < variables(t)) ? border_inverse(t, f, k) : shrink_inverse(t, f, k)))
+    return false;
+  f->working[k] = was_held ? 0 : side < count ? 1 : -1;
+  return true;
 }
 
-/* A variable that arrives at its bound on this waypoint is put exactly there. */
-FN real move_along_path(const task *t, int j, real distance) {
-  const real start = candidate_of(t).value[j],
-             x = start + distance * parametric_of(t).value_rate[j];
-  const real lower = problem_of(t).limit[j], upper = -problem_of(t).limit[constraints(t) + j];
-  const real rounding = ARRIVAL_ROUNDING * magnitude(x - start);
-  return magnitude(x - lower) < rounding ? lower : magnitude(x - upper) < rounding ? upper : x;
-}
-
-/* A NaN distance gives no guess. */
-FN void read_off(const task *t, const path_job *path, int64_t number, real distance) {
-  const bopt_result *out = &t->job->result;
-  const int n = variables(t), m = t->job->layout.m;
-  const int64_t index = path->anchors ? path->anchors->count++ : path->waypoints[number].index;
-  if (path->anchors) path->anchors->waypoint[index] = number;
-  const reals multiplier = candidate_of(t).multiplier, rate = parametric_of(t).multiplier_rate;
+/* The side that gives way to a dependent one, or -1. As the multiplier of that grows, the others
+ * change as if its normal were taken off g, and x stays. Uses all scratch arrays. */
+FN int side_displaced_by(const task *t, const parametric *p, const double *limit_rate, int side) {
+  const int n = variables(t), count = constraints(t), k = side % count;
+  const reals pull = scratch_of(t).c;
   for (int j = 0; j < n; j++) {
-    out->x[index * n + j] = move_along_path(t, j, distance);
-    out->z[index * n + j] = multiplier[j] + distance * rate[j];
+    const real normal = k < n ? j == k : problem_of(t).rows[(k - n) * t->job->layout.pitch + j];
+    pull[j] = side < count ? -normal : normal;
   }
-  for (int i = 0; i < m; i++) out->y[index * m + i] = multiplier[n + i] + distance * rate[n + i];
+  solve_for_rates(t, p, pull, NULL);
+  return first_to_leave(t, p, limit_rate).index;
 }
 
-/* Returns the first waypoint beyond the piece. Two are kept at each end, as the outermost may be on
- * a breakpoint. */
-FN int64_t read_piece(const task *t, const path_job *path, int64_t first, real position,
-                      real length) {
-  int64_t end = first;
-  length += 1e-13 * fabs(position); /* the path may end on a waypoint */
-  while (end < path->job.qp.count && path->waypoints[end].position - position <= length) end++;
-  for (int64_t i = first; i < end; i++) {
-    if (path->anchors && i == first + 2 && i < end - 2) i = end - 2;
-    read_off(t, path, i, path->waypoints[i].position - position);
-  }
-  return end;
-}
-
-/* From the optimum of waypoint next, for as long as the path is plain. Returns the first waypoint
- * that it did not reach. */
-FN int64_t follow_pieces(task *t, const path_job *path, kkt_inverse *f, int64_t next) {
-  const int n = variables(t), count = constraints(t);
-  real position = path->waypoints[next].position;
-  /* Where the points lie far apart, solving each is less work than the breakpoints between them. */
-  for (int breakpoints = 0; breakpoints < 20 + count && !stop_requested(&t->group); breakpoints++) {
-    solve_by_inverse(t, f, problem_of(t).g, problem_of(t).limit, candidate_of(t).value,
-                     candidate_of(t).multiplier);
-    solve_by_inverse(t, f, path->gradient_rate, path->limit_rate, parametric_of(t).value_rate,
-                     parametric_of(t).multiplier_rate);
-    const choice breakpoint = next_breakpoint(t, path->limit_rate);
-    const int64_t end = read_piece(t, path, next, position, breakpoint.value);
-    if (end > next) breakpoints = 0;
-    next = end;
-    if (next == path->job.qp.count || breakpoint.index < 0) break;
-    position += breakpoint.value;
-    for (int j = 0; j < n; j++) problem_of(t).g[j] += breakpoint.value * path->gradient_rate[j];
-    for (int j = 0; j < 2 * count; j++)
-      problem_of(t).limit[j] += breakpoint.value * path->limit_rate[j];
-    if (!pass_breakpoint(t, f, breakpoint.index)) break;
-  }
-  return next;
+/* Step 3. Returns false where the working set has no single successor. */
+FN bool pass_breakpoint(const task *t, parametric *p, const double *limit_rate, choice breakpoint) {
+  const int count = constraints(t), side = breakpoint.index;
+  add_multiple(count, breakpoint.value, p->value_rate, p->value);
+  add_multiple(count, breakpoint.value, p->multiplier_rate, p->multiplier);
+  const bool enters = p->inverse.working[side % count] == 0;
+  if (!(enters && is_vertex(t, &p->inverse)) && toggle_side(t, &p->inverse, side)) return true;
+  const int leaving = enters ? side_displaced_by(t, p, limit_rate, side) : -1;
+  return leaving >= 0 && toggle_side(t, &p->inverse, leaving) && toggle_side(t, &p->inverse, side);
 }

@@ -1,4 +1,4 @@
-/* What follow_path.h needs beyond the batch of a line's problems. */
+/* What follow_path.h needs beyond a batch of problems. */
 #pragma once
 
 #include "job.h"
@@ -8,18 +8,20 @@ typedef struct {
   int64_t index; /* of its problem */
 } waypoint;
 
-/* The waypoints that got a guess, in their order. Any between two of them are on the same piece. */
+/* A market, and where to put the moments of each problem's x as a portfolio in it. */
 typedef struct {
-  int64_t count;
-  int64_t *waypoint;
-} anchor_list;
+  const double *mean, *covariance;
+  double *gain, *variance;
+} portfolio_moments;
 
 typedef struct {
-  struct job job;              /* its result takes the guesses */
+  /* If its result has x, it has a status too, which starts as UNDECIDED. The points that the path
+   * shows to be optimal get both, and their moments if those have a market. */
+  struct job job;
+  portfolio_moments moments;
+  bopt_result guesses;         /* x, y and z for all other points, or nothing */
   const waypoint *waypoints;   /* by rising position */
   const double *gradient_rate; /* n */
   const double *limit_rate;    /* 2N, as the problem's limits */
-  /* Without it every waypoint gets a guess, in its problem's place. With it they get the places of
-   * this list, and the middle of a long piece is left out. */
-  anchor_list *anchors;
+  bool *convex;                /* whether H is known to be; the path sets it */
 } path_job;
