@@ -28,8 +28,8 @@ add_library(batchopt_core OBJECT
   sparse/basis_lu.c sparse/indexing.c sparse/lu.c sparse/ordering.c sparse/symbolic.c
   support/monitor.c
   sweep/checkpoint.c sweep/family.c sweep/history.c sweep/line.c sweep/market.c sweep/minima.c
-  sweep/multistart.c sweep/pieces.c sweep/portfolio.c sweep/resample.c sweep/scenarios.c
-  sweep/sharpe.c sweep/starts.c)
+  sweep/multistart.c sweep/pieces.c sweep/portfolio.c sweep/resample.c sweep/scenario_paths.c
+  sweep/scenarios.c sweep/sharpe.c sweep/starts.c)
 target_link_libraries(batchopt_core PUBLIC batchopt_internal PkgConfig::OPENBLAS ${LAPACKE_LIBRARY}
                                            ${AMD_LIBRARY} ${CAMD_LIBRARY} ${KLU_LIBRARY})
 target_include_directories(batchopt_core SYSTEM PUBLIC ${SUITESPARSE_INCLUDE_DIR})

@@ -1,5 +1,6 @@
-/* Resampled frontiers. A chunk's scenarios go through each point together, as one batch that starts
- * warm from the point before. */
+/* Resampled frontiers. The two ends of a chunk's frontiers are solved as batches. The points
+ * between them come from each scenario's solution path. Scenarios that have none go through each
+ * point together, as one batch that starts warm from the point before. */
 #include "api/ranks.h"
 #include "api/solve.h"
 #include "api/validate.h"
@@ -7,7 +8,7 @@
 #include "history.h"
 #include "pieces.h"
 #include "plan/gpus.h"
-#include "scenarios.h"
+#include "scenario_paths.h"
 
 #include <math.h>
 #include <string.h>
@@ -43,6 +44,12 @@ static bopt_qp limits_in_chunk(const resampler *r, bool with_return) {
                  .memory = r->gpu >= 0 ? BOPT_MEMORY_CUDA : BOPT_MEMORY_HOST);
 }
 
+static bopt_qp frontiers_in_chunk(const resampler *r, bool with_return) {
+  bopt_qp qp = limits_in_chunk(r, with_return);
+  qp.H = bopt_each(r->block.job.hessians, (int64_t)qp.n * qp.n);
+  return qp;
+}
+
 static bopt_error solve_chunk(bopt_solver *solver, resampler *r, const bopt_qp *qp,
                               bopt_result result) {
   result.memory = qp->memory;
@@ -55,8 +62,7 @@ static bopt_error solve_point(bopt_solver *solver, resampler *r, int point) {
   const int64_t n = c->sampler.n, cells = r->block.room * n;
   const double *before = r->block.solutions[1 - point % 2];
   c->x = r->block.solutions[point % 2];
-  bopt_qp qp = limits_in_chunk(r, point > 0);
-  qp.H = bopt_each(c->hessians, n * n);
+  bopt_qp qp = frontiers_in_chunk(r, point > 0);
   if (point > 0) {
     qp.start_x = bopt_each(before, n);
     qp.start_z = bopt_each(before + cells, n);
@@ -75,6 +81,7 @@ static bopt_error solve_scenarios(bopt_solver *solver, void *context, int64_t fi
   scenario_job *c = &r->block.job;
   c->first = first;
   c->count = count;
+  c->owner = NULL;
   const bool vertex = c->ends_at_vertex && c->points > 1;
   TRY(take_step(solver, r, DRAW_SCENARIOS));
   if (vertex) {
@@ -82,7 +89,13 @@ static bopt_error solve_scenarios(bopt_solver *solver, void *context, int64_t fi
     lp.g = bopt_each(c->gradients, lp.n);
     TRY(solve_chunk(solver, r, &lp, BOPT_RESULT(.status = c->vertex_status, .x = c->vertex)));
   }
-  for (int point = 0; point < c->points - vertex; point++) TRY(solve_point(solver, r, point));
+  TRY(solve_point(solver, r, 0));
+  const bopt_qp qp = frontiers_in_chunk(r, true);
+  if (r->gpu < 0 && is_worth_following_scenarios(solver, c, &qp))
+    TRY(follow_scenarios(solver, &r->block, &qp, &r->monitor));
+  for (int point = 1; point < c->points - vertex && c->count > 0; point++)
+    TRY(solve_point(solver, r, point));
+  c->count = count;
   return BOPT_OK;
 }
 

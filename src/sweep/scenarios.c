@@ -63,6 +63,7 @@ void place_scenarios(scenario_block *b, double *block) {
   c->covariance = next_array(b, block, n * n);
   b->lower = next_array(b, block, n);
   b->upper = next_array(b, block, n);
+  b->rates = next_array(b, block, 3 * n + 2 * m);
   b->shared_cells = b->cells;
   c->hessians = next_array(b, block, room * n * n);
   c->matrices = next_array(b, block, room * m * n);
@@ -74,6 +75,7 @@ void place_scenarios(scenario_block *b, double *block) {
   c->vertex_status = (bopt_status *)next_array(b, block, room);
   c->span = next_array(b, block, 2 * room);
   c->failure = next_array(b, block, room);
+  b->unfinished = (int64_t *)next_array(b, block, room);
   c->portfolios = next_array(b, block, room * figures);
   c->scratch = next_array(b, block, room * c->scratch_size);
   for (int i = 0; i < 2; i++) b->solutions[i] = next_array(b, block, room * (2 * n + m));
@@ -110,7 +112,11 @@ void fill_scenarios(const scenario_block *b, const market_qp *q, const bopt_resa
   const scenario_job *c = &b->job;
   const int64_t n = c->sampler.n;
   const double per_year = plan->periods_per_year;
+  const int64_t count = n + c->rows;
   memset(c->moments, 0, (size_t)b->result_cells * sizeof(double));
+  memset(b->rates, 0, (size_t)(n + 2 * count) * sizeof(double));
+  b->rates[n + count - 1] = 1; /* only the limits of the return move */
+  b->rates[n + 2 * count - 1] = -1;
   copy_cells(c->A, q->A, c->rows * n);
   copy_cells(c->row_lower, q->row_lower, c->rows);
   copy_cells(c->row_upper, q->row_upper, c->rows);

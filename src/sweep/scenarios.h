@@ -8,6 +8,8 @@ typedef struct {
   scenario_job job;
   double *lower, *upper;                     /* the market's limits on the weights */
   double *solutions[2];                      /* x, z and y of one point and of the one before it */
+  double *rates;                             /* of g and of the limits along a solution path */
+  int64_t *unfinished;                       /* the scenarios that their paths did not finish */
   int64_t room;                              /* scenarios in a chunk */
   int64_t result_cells, shared_cells, cells; /* each counts from the block's start */
 } scenario_block;

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { RANKS = 3, POINTS = 4, MEMBERS = 100 };
+enum { RANKS = 3, POINTS = 12, MEMBERS = 100 };
 
 typedef struct {
   bopt_error error;
@@ -193,5 +193,32 @@ Test(sweeps, a_damaged_or_foreign_checkpoint_is_refused) {
   }
   bopt_set_checkpoint(solver, "/nonexistent/folder/file");
   expect_refusal(solver, resample(solver, 1, 10, &o), "cannot write");
+  bopt_destroy(solver);
+}
+
+/* Three periods give singular covariances, and some of those scenarios have no solution path. */
+Test(sweeps, scenarios_without_a_path_keep_their_places) {
+  enum { N = 5 };
+  double covariance[N * N] = {0}, weights[3][POINTS * N];
+  for (int j = 0; j < N; j++) covariance[j * N + j] = 1 + j;
+  const bopt_market market =
+      BOPT_MARKET(.assets = N, .mean = VALUES(1, 2, 3, 4, 5), .covariance = covariance);
+  bopt_solver *solver = bopt_create();
+  for (int run = 0; run < 3; run++) {
+    bopt_spreads spreads = BOPT_SPREADS(.failed = 1);
+    bopt_set_threads(solver, 1 + run);
+    if (run == 2) bopt_set_checkpoint(solver, path); /* it makes the pieces small */
+    cr_assert_eq(bopt_resample(solver, &market,
+                               &BOPT_RESAMPLING(.scenarios = 1000, .points = POINTS, .periods = 3),
+                               &BOPT_PORTFOLIOS(.weights = weights[run]), &spreads),
+                 BOPT_OK);
+    cr_assert_eq(spreads.failed, 0);
+    expect_near(weights[run], weights[0], POINTS * N, 0);
+  }
+  for (int point = 0; point < POINTS; point++) {
+    double sum = 0;
+    for (int j = 0; j < N; j++) sum += weights[0][point * N + j];
+    cr_assert_float_eq(sum, 1, 1e-8);
+  }
   bopt_destroy(solver);
 }

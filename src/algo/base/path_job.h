@@ -1,7 +1,8 @@
-/* What follow_path.h needs beyond a batch of problems. */
+/* What follow_path.h and follow_scenario.h need beyond a batch of problems. */
 #pragma once
 
 #include "job.h"
+#include "scenario_job.h"
 
 typedef struct {
   double position;
@@ -25,3 +26,15 @@ typedef struct {
   const double *limit_rate;    /* 2N, as the problem's limits */
   bool *convex;                /* whether H is known to be; the path sets it */
 } path_job;
+
+/* The frontiers of a chunk of scenarios, whose first points have been solved. */
+typedef struct {
+  path_job path; /* its problems are the scenarios */
+  const scenario_job *chunk;
+  const double *z, *y; /* of the first points; y lacks the return's row */
+} scenario_path_job;
+
+/* The doubles that a thread needs for one scenario's line, behind its workspace. */
+static inline int64_t scenario_line_cells(const scenario_job *c) {
+  return (int64_t)c->points * (c->sampler.n + 2 * c->rows + 5);
+}

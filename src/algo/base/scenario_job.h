@@ -48,6 +48,8 @@ typedef struct {
   double *failure;    /* 0, or the first status that was not optimal */
   double *portfolios; /* points x columns */
   double *scratch;
+  /* NULL, or for a chunk that has been thinned out: whose failure and portfolios are meant. */
+  const int64_t *owner;
 
   double *moments; /* points x columns x 2: the mean and the sum of squared deviations */
   double *tally, *tally_after; /* this chunk */

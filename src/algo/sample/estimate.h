@@ -17,8 +17,8 @@ FN void correlate(const sampler *s, const double *z, int first, double scale, do
 }
 
 /* x = the returns of period p, less centre. z is scratch; for a bootstrap it holds the draws. */
-FN void observe(const sampler *s, random_source source, int p, const double *centre, double *z,
-                double *x) {
+FN void observe_period(const sampler *s, random_source source, int p, const double *centre,
+                       double *z, double *x) {
   team_sync();
   if (s->kind == NORMAL_PERIODS) {
     draw(source, STREAM_FIRST_ROW + p, NORMAL, s->risky, z);
@@ -81,14 +81,14 @@ FN double sum_moments(const sampler *s, random_source source, double *mean, doub
   if (s->kind == BOOTSTRAP) draw(source, STREAM_PERIODS, UNIFORM, s->periods, z);
   /* About the first period, so that a constant return has no variance at all. */
   EACH(j, s->risky) mean[j] = 0;
-  observe(s, source, 0, mean, z, centre);
+  observe_period(s, source, 0, mean, z, centre);
   for (int p = 1; p < s->periods; p++) {
-    observe(s, source, p, centre, z, x);
+    observe_period(s, source, p, centre, z, x);
     EACH(j, s->risky) mean[j] += x[j];
   }
   EACH(j, s->risky) mean[j] = centre[j] + mean[j] / s->periods;
   for (int p = 0; p < s->periods; p++) {
-    observe(s, source, p, mean, z, x);
+    observe_period(s, source, p, mean, z, x);
     add_outer_product(s, x, squares);
     double norm = 0;
     EACH(j, s->shrink ? s->risky : 0) norm += x[j] * x[j];

@@ -5,6 +5,15 @@
 
 FN int columns_of(const scenario_job *c) { return c->sampler.n + EXTRA_COLUMNS; }
 
+FN double *portfolio_of(const scenario_job *c, int64_t i, int64_t point) {
+  return c->portfolios + (i * c->points + point) * columns_of(c);
+}
+
+FN double target_of(const scenario_job *c, int64_t i, int point) {
+  const double share = (double)point / (c->points - 1);
+  return (1 - share) * c->span[2 * i] + share * c->span[2 * i + 1];
+}
+
 FN void draw_scenario(const scenario_job *c, int64_t i) {
   const int n = c->sampler.n, m = c->rows;
   double *a = c->matrices + i * m * n, *mean = a + (int64_t)(m - 1) * n;
@@ -28,7 +37,8 @@ FN double inner_product(int n, const double *a, const double *b) {
 FN void file_portfolio(const scenario_job *c, int64_t i, int point, const double *x,
                        bopt_status status) {
   const int n = c->sampler.n;
-  double *columns = c->portfolios + (i * c->points + point) * columns_of(c), variance = 0;
+  if (c->owner) i = c->owner[i];
+  double *columns = portfolio_of(c, i, point), variance = 0;
   EACH(j, n) {
     columns[j] = x[j];
     for (int k = 0; k < n && x[j] != 0; k++)
@@ -63,31 +73,27 @@ FN void aim_at_point(const scenario_job *c, int64_t i) {
     }
   }
   if (TEAM_RANK != 0 || c->point == c->points) return;
-  const double share = (double)c->point / (c->points - 1);
-  c->lowers[i * m + m - 1] = c->uppers[i * m + m - 1] = (1 - share) * span[0] + share * span[1];
+  c->lowers[i * m + m - 1] = c->uppers[i * m + m - 1] = target_of(c, i, c->point);
 }
 
 /* Welford's update in the order of the scenarios, so that no bit depends on the chunks. */
 FN void reduce_point(const scenario_job *c, int64_t point) {
-  EACH(column, columns_of(c)) {
-    double *moments = c->moments + 2 * (point * columns_of(c) + column);
-    double count = c->tally[AVERAGED], failure = c->tally[FIRST_FAILURE], mean = moments[0],
-           squares = moments[1];
-    for (int64_t i = 0; i < c->count; i++) {
-      if (failure == 0) failure = c->failure[i];
-      if (c->failure[i] != 0) continue;
-      const double value = c->portfolios[(i * c->points + point) * columns_of(c) + column],
-                   deviation = value - mean;
-      count += 1;
-      mean += deviation / count;
-      squares += deviation * (value - mean);
+  double *moments = c->moments + 2 * point * columns_of(c);
+  double count = c->tally[AVERAGED], failure = c->tally[FIRST_FAILURE];
+  for (int64_t i = 0; i < c->count; i++) {
+    if (failure == 0) failure = c->failure[i];
+    if (c->failure[i] != 0) continue;
+    const double *columns = portfolio_of(c, i, point);
+    count += 1;
+    EACH(j, columns_of(c)) {
+      const double value = columns[j], deviation = value - moments[2 * j];
+      moments[2 * j] += deviation / count;
+      moments[2 * j + 1] += deviation * (value - moments[2 * j]);
     }
-    moments[0] = mean;
-    moments[1] = squares;
-    if (point > 0 || column > 0) continue;
-    c->tally_after[AVERAGED] = count;
-    c->tally_after[FIRST_FAILURE] = failure;
   }
+  if (point > 0 || TEAM_RANK != 0) return;
+  c->tally_after[AVERAGED] = count;
+  c->tally_after[FIRST_FAILURE] = failure;
 }
 
 FN void take_scenario_step(const scenario_job *c, int64_t item) {

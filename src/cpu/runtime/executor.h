@@ -27,6 +27,8 @@ extern const cpu_executor reference_nonlinear_executor, lanes_nonlinear_executor
     avx2_nonlinear_executor, avx512_nonlinear_executor, blas_nonlinear_executor;
 /* For a path_job, on one thread. */
 extern const cpu_executor path_executor;
+/* For a scenario_path_job. */
+extern const cpu_executor scenario_path_executor;
 
 extern const algebra_functions lapack_algebra;
 
