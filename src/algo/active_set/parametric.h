@@ -17,7 +17,7 @@
 #include "kkt_inverse.h"
 
 /* A rate below this share of the largest is rounding. */
-#define LEAST_RATE 1e-11
+#define RATE_ROUNDING 1e-11
 
 typedef struct {
   kkt_inverse inverse;
@@ -87,7 +87,7 @@ FN void solve_piece(const task *t, const path_job *path, const parametric *p) {
 FN choice first_to_leave(const task *t, const parametric *p, const double *limit_rate) {
   const int count = constraints(t);
   const reals working = p->inverse.working, per_unit = units_of(t).per_unit;
-  const real least_fall = LEAST_RATE * largest_of(count, p->multiplier_rate, units_of(t).unit);
+  const real least_fall = RATE_ROUNDING * largest_of(count, p->multiplier_rate, units_of(t).unit);
   choice nearest = above(-INFINITE);
   for (int k = 0; k < count; k++) {
     const real fall = -working[k] * p->multiplier_rate[k];
@@ -103,7 +103,7 @@ FN choice first_to_leave(const task *t, const parametric *p, const double *limit
 FN choice next_breakpoint(const task *t, const parametric *p, const double *limit_rate) {
   const int count = constraints(t);
   const reals working = p->inverse.working, limit = problem_of(t).limit;
-  const real least_speed = LEAST_RATE * largest_of(count, p->value_rate, units_of(t).per_unit);
+  const real least_speed = RATE_ROUNDING * largest_of(count, p->value_rate, units_of(t).per_unit);
   choice nearest = first_to_leave(t, p, limit_rate);
   for (int k = 0; k < count; k++) {
     for (int j = k; working[k] == 0 && j < 2 * count; j += count) {
