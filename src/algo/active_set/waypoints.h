@@ -66,7 +66,7 @@ BULK bool check_waypoint(task *t, const parametric *p, const waypoint *w, path_p
   for (int k = 0; k < constraints(t); k++) {
     if (working[k] * multiplier[k] < 0 && !has_equal_limits(t, k)) multiplier[k] = 0;
   }
-  if (!offer_without_units(t, true, candidate_point(t))) {
+  if (!offer_without_units(t, true, nobody(), candidate_point(t))) {
     equilibrate(t);
     copy_where(true, constraints(t), working, candidate_of(t).working);
     if (!offer_candidate(t, true) || !has_status(t, BOPT_OPTIMAL)) return false;

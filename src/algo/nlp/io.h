@@ -97,7 +97,7 @@ BULK mask refill(nlp_task *s) {
   s->nudged = without(s->nudged, which);
   const mask invalid = load_limits_and_parameters(t);
   decide(t, which & (invalid | load_nlp_start(t, which)), BOPT_INVALID_DATA);
-  decide(t, which & (anyone(has_crossed_limits(t)) ? mend_crossed_limits(t) : nobody()), BOPT_INFEASIBLE);
+  if (anyone(has_crossed_limits(t))) decide(t, which & mend_crossed_limits(t), BOPT_INFEASIBLE);
   const int length = t->job->result.trace_records * record_size(t);
   EACH(i, length)
     deliver_where(&t->group, which, t->job->result.trace, length, splat(i), splat(NAN));
