@@ -94,7 +94,7 @@ FN void add_penalties(const task *t, tableau *b) {
     curved = team_sum(curved);
     const real rho = pick(curved > 0, ROW_PENALTY * curved / (squares * squares), splat(1));
     EACH(k, b->order) b->diagonal[k] += rho * vector[k] * vector[k];
-    if (TEAM_RANK == 0) b->reciprocal[b->pivots] = -rho;
+    if (TEAM_RANK == 0) b->reciprocal[b->pivots] = -rho, b->index[b->pivots] = splat(0);
   }
   team_sync();
 }

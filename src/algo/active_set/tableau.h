@@ -178,18 +178,33 @@ FN void undo_blocking_pivot(const tableau *b, mask running, tableau_step last, r
   if (anyone(running & last.blocked)) undo_pivot(b, running & last.blocked, last, column);
 }
 
+/* The reciprocal of the step along rate at which a dependent leaves its range. */
+FN real closeness_of(real rate, real dependent, real low, real high) {
+  return magnitude(rate) / (magnitude(pick(rate > 0, high, low) - dependent) + 1e-200);
+}
+
 /* The pivoted index whose dependent first leaves its range along direction * column. Its score is
- * the reciprocal of that step. If noisy, a rate counts only if its square exceeds noise * d[k]. */
-FN real find_blocker(const tableau *b, reals column, real direction, bool noisy, real noise) {
+ * the reciprocal of that step. */
+FN real find_blocker(const tableau *b, reals column, real direction) {
   real best = splat(0);
   EACH_WITH_WORD(k, index, b->order) {
-    /* On lanes the branch never pays. */
-    if (sizeof(real) == sizeof(double) && !anyone(is_pivoted(b, k))) continue;
-    const real rate = direction * column[k];
-    const real room = magnitude(pick(rate > 0, b->high[k], b->low[k]) - b->dependent[k]);
-    const real closeness = magnitude(rate) / (room + 1e-200);
+    const real closeness = closeness_of(direction * column[k], b->dependent[k], b->low[k], b->high[k]);
+    best = larger(with_index(only(is_pivoted(b, k), closeness), index), best);
+  }
+  return team_max(best);
+}
+
+/* The same by the list of pivots. A rate counts only if its square is at least noise * d[k]. */
+FN real find_blocker_in_list(const tableau *b, reals column, real direction, real noise) {
+  real best = splat(0);
+  EACH(i, b->pivots) {
+    const place k = place_of(b->index[i]);
+    const real rate = direction * entry_at(column, k);
+    const real closeness = closeness_of(rate, entry_at(b->dependent, k), entry_at(b->low, k),
+                                        entry_at(b->high, k));
     const mask counts =
-        noisy ? is_pivoted(b, k) & (rate * rate >= noise * b->diagonal[k]) : is_pivoted(b, k);
+        (entry_at(b->pivoted, k) != 0) & (rate * rate >= noise * entry_at(b->diagonal, k));
+    const word index = bits_of(b->index[i] + 0x1p52) & 0xffffULL;
     best = larger(with_index(only(counts, closeness), index), best);
   }
   return team_max(best);
@@ -206,9 +221,11 @@ BULK tableau_step ratio_test(const tableau *b, real p, reals column) {
   const mask regular = pivot > LEAST_PIVOT * d;
   const real noise = only(opposite(regular), (LEAST_RATE * LEAST_RATE) * d);
   real length = pick(regular, magnitude(gap) / pivot, splat(INFINITE));
-  const real closeness = b->pivots == 0              ? splat(0)
-                         : anyone(opposite(regular)) ? find_blocker(b, column, direction, true, noise)
-                                                     : find_blocker(b, column, direction, false, noise);
+  /* On lanes an entry of the list costs as much as three in a row. */
+  const bool by_list =
+      sizeof(real) == sizeof(double) || 3 * b->pivots < b->order || anyone(opposite(regular));
+  const real closeness = by_list ? find_blocker_in_list(b, column, direction, noise)
+                                 : find_blocker(b, column, direction);
   const real blocker = index_in(closeness);
   const mask blocked = closeness * smaller(length, splat(1e200)) > 1;
   if (anyone(blocked)) {

@@ -25,6 +25,7 @@ typedef struct {
   reals used;   /* capacity + 1: 1 for each of them, and then 0 */
   reals y;      /* w + 1 */
   reals held;   /* capacity: y[W] */
+  reals gain;   /* w + 1: how much K[W, W]^-1 magnifies errors in each y[k] */
   reals origin; /* w: C x0 */
   reals start;  /* N: x0, then A x0 */
   reals pivot, panel;
@@ -43,6 +44,7 @@ FN working_set take_working_set(arena *room, const layout *shape) {
   s.used = take_vector(room, s.capacity + 1);
   s.y = take_vector(room, w + 1);
   s.held = take_vector(room, s.capacity);
+  s.gain = take_vector(room, w + 1);
   s.origin = take_vector(room, w);
   s.start = take_vector(room, constraints_in(shape));
   s.pivot = take_vector(room, s.capacity);
@@ -76,6 +78,33 @@ FN real list_members(const task *t, const working_set *s) {
   return size;
 }
 
+FN void solve_with_factor(const working_set *s, int size, reals v) {
+  solve_lower(row_major(s->factor, size, size, s->pitch), v);
+  solve_upper(row_major(s->factor, size, size, s->pitch), v);
+}
+
+/* Puts entry i of held at the place of member i. The last entry of out takes the unused ones. */
+FN void scatter_held(const task *t, const working_set *s, reals out) {
+  const int order = form_of(t)->order;
+  fill(out, order, splat(0));
+  EACH(i, t->guess.size)
+    put_at(out, place_of(pick(s->used[i] != 0, s->member[i], splat(order))), s->held[i]);
+  team_sync();
+}
+
+/* A solve with arbitrary numbers shows which members share in a near dependence. */
+FN void estimate_gains(const task *t, const working_set *s, reals diagonal) {
+  const int size = t->guess.size;
+  EACH(i, size) s->held[i] = square_root(diagonal[i]) * ((i * 2654435761U >> 8) * 0x1p-22 - 2);
+  team_sync();
+  solve_with_factor(s, size, s->held);
+  EACH(i, size) s->held[i] = square_root(diagonal[i]) * magnitude(s->held[i]);
+  team_sync();
+  scatter_held(t, s, s->gain);
+}
+
+FN bool is_ill_conditioned(const task *t) { return anyone(t->guess.least_pivot < 1e-3); }
+
 /* A problem with a smaller W than its neighbours has the identity in the rest of its matrix. */
 BULK void factor_working_gram(task *t) {
   const working_set s = working_set_of(t);
@@ -105,6 +134,7 @@ BULK void factor_working_gram(task *t) {
   t->guess.size = size;
   t->guess.factored = true;
   team_sync();
+  if (is_ill_conditioned(t)) estimate_gains(t, &s, diagonal);
 }
 
 /* x += sign Z Z'v. Uses scratch b and c. */
@@ -135,11 +165,9 @@ BULK void solve_for_multipliers(const task *t, const tableau *b, reals y) {
     const real limit = pick(entry_at(s.side, k) > 0, entry_at(b->lower, k), entry_at(b->upper, k));
     s.held[i] = only(s.used[i] != 0, limit - entry_at(s.origin, k));
   }
-  fill(y, b->order, splat(0));
-  solve_lower(row_major(s.factor, size, size, s.pitch), s.held);
-  solve_upper(row_major(s.factor, size, size, s.pitch), s.held);
-  EACH(i, size) put_at(y, place_of(pick(s.used[i] != 0, s.member[i], splat(b->order))), s.held[i]);
   team_sync();
+  solve_with_factor(&s, size, s.held);
+  scatter_held(t, &s, y);
 }
 
 /* Puts the (x, Ax) of that y in the candidate. A variable of W is exactly at its bound. Adding 0.0
@@ -204,8 +232,8 @@ BULK working_verdict judge_working_set(const task *t, const tableau *b, reals va
   const double *norm = shared_numbers(t, form_of(t)->norm);
   const double *per_norm = shared_numbers(t, form_of(t)->per_norm);
   const real size = CLEAR_MARGIN * size_of_step(t, &s);
-  const real of_multiplier = size / t->guess.least_pivot;
-  const real of_slack = size / square_root(t->guess.least_pivot);
+  const real least_margin = size / square_root(t->guess.least_pivot);
+  const bool has_gains = is_ill_conditioned(t);
   mask wrong = nobody(), clear = everybody();
   real worst = splat(0);
   EACH(k, b->order) {
@@ -213,7 +241,7 @@ BULK working_verdict judge_working_set(const task *t, const tableau *b, reals va
     const real slack = smaller(value[k] - lower, upper - value[k]) * per_norm[k];
     const real rounding = CLEAR_MARGIN * per_norm[k] * magnitude(s.origin[k]);
     const real pull = pick(lower == upper, magnitude(s.y[k]), side * s.y[k]) * norm[k];
-    const real margin = pick(side != 0, of_multiplier, of_slack + rounding);
+    const real margin = least_margin + rounding + (has_gains ? size * s.gain[k] : splat(0));
     const real own = pick(side != 0, pull, slack);
     wrong |= own < -margin;
     clear &= own > margin;

@@ -40,8 +40,10 @@ BULK void judge_proposal(task *t, proposal p, bool *has_units) {
   if (!*has_units) equilibrate(t);
   *has_units = true;
   if (anyone(p.optimum | p.ray)) {
-    EACH(k, constraints(t))
-      c.working[k] = only(c.multiplier[k] > 0, splat(1)) - only(c.multiplier[k] < 0, splat(1));
+    EACH(k, constraints(t)) {
+      const real w = only(p.optimum, c.multiplier[k]); /* tidying drops the others */
+      c.working[k] = only(w > 0, splat(1)) - only(w < 0, splat(1));
+    }
     team_sync();
     tidy_candidate(t);
   }
