@@ -11,7 +11,7 @@
 #include "simplex/dual_simplex.h"
 
 /* In the order in which a tableau pass takes them. */
-enum { CROSSED_ROWS, FIRST_METHOD, FIRST_DUAL_RUN, LAST_DUAL_RUN = FIRST_DUAL_RUN + PROXIMAL_RUNS };
+enum { CROSSED_ROWS, FIRST_METHOD, FIRST_DUAL_RUN, LAST_DUAL_RUN = FIRST_DUAL_RUN + FEASIBILITY_RUN };
 
 /* Each stage makes proposals for some of the problems that the earlier ones left. */
 FN proposal run_stage(task *t, int stage, dual_runs *runs) {
@@ -38,7 +38,7 @@ FN proposal run_stage(task *t, int stage, dual_runs *runs) {
 FN void run_tableau_methods(task *t) {
   load_unchecked_problem(t);
   bool has_units = false;
-  dual_runs runs = {everybody(), nobody()};
+  dual_runs runs = {everybody(), nobody(), nobody()};
   for (int stage = 0; stage <= LAST_DUAL_RUN && anyone(undecided(t)) && !t->stop; stage++) {
     const proposal p = run_stage(t, stage, &runs);
     if (anyone(p.optimum | p.conflict | p.ray)) judge_proposal(t, p, &has_units);

@@ -49,6 +49,9 @@
  * from looking like the worst violation. */
 #define EDGE_FLOOR 1e-4
 
+/* Below this share of K[p, p], T[p] is more likely rounding than the end of a long step. */
+#define DEPENDENT_PIVOT 1e-11
+
 /* Steps of refinement that take the effect of a proximal term away. */
 enum { PROXIMAL_STEPS = 3 };
 
@@ -135,7 +138,9 @@ FN dual_outcome find_active_set(task *t, tableau *b, gram_source from, mask whic
     }
     undo_blocking_pivot(b, progress.running, s, column);
     s = ratio_test(b, p, column); /* step 3 */
-    const mask endless = without(progress.running, s.length < INFINITE);
+    const mask dependent = s.pivot < DEPENDENT_PIVOT * entry_at(b->diagonal, place_of(p));
+    const mask endless =
+        without(progress.running, s.blocked | without(s.length < INFINITE, dependent));
     if (from == OWN_GRAM && anyone(endless))
       keep_endless_direction(b, endless, s, column, gram_of(t).endless);
     outcome.endless |= endless;

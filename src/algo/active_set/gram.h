@@ -56,8 +56,8 @@ FN int constraint_in_c(const task *t, int k) {
   return k < kept ? variables(t) + kept_row(t, k) : k - kept;
 }
 
-/* Returns the problems in which each pivot keeps this share of its diagonal entry. */
-BULK mask factor_with_weights(const task *t, double least_share) {
+/* Returns the problems in which the matrix is definite. */
+BULK mask factor_with_weights(const task *t) {
   const gram_arrays d = gram_of(t);
   const problem_arrays problem = problem_of(t);
   const int n = variables(t), pitch = t->job->layout.pitch;
@@ -72,32 +72,42 @@ BULK mask factor_with_weights(const task *t, double least_share) {
   if (d.factor.rows) factor_ldl(d.factor, d.pivot, d.panel);
   mask small = nobody();
   EACH(j, n) {
-    small |= opposite(d.pivot[j] > least_share * magnitude(problem.curvature[j]));
+    small |= opposite(d.pivot[j] > DEFINITE_PIVOT * magnitude(problem.curvature[j]));
     d.inverse[j] = d.factor.rows ? d.factor.data[j * pitch + j] : 1.0 / d.pivot[j];
   }
   team_sync();
   return opposite(team_either(small));
 }
 
-/* A singular H gets a proximal term. A variable without curvature takes that of the others. */
+/* Makes the weights this share of the diagonal of H. A variable without curvature takes that of the
+ * others. */
+FN void set_weights(const task *t, real share) {
+  const reals curvature = problem_of(t).curvature, weight = gram_of(t).weight;
+  const real largest = largest_magnitude(variables(t), curvature);
+  const real stand_in = pick(largest > 0, largest, splat(1));
+  EACH(j, variables(t))
+    weight[j] = share * pick(curvature[j] > ROUNDED_DIAGONAL * largest, curvature[j], stand_in);
+  team_sync();
+}
+
+/* A singular H gets a proximal term. */
 BULK void factor_hessian(task *t) {
-  const gram_arrays d = gram_of(t);
-  const reals curvature = problem_of(t).curvature;
-  const int n = variables(t);
   matrix_findings *found = &t->findings;
-  const real largest = largest_magnitude(n, curvature);
-  fill(d.weight, n, splat(0));
-  found->definite = found->factored = factor_with_weights(t, DEFINITE_PIVOT);
+  fill(gram_of(t).weight, variables(t), splat(0));
+  found->definite = found->factored = factor_with_weights(t);
   found->has_factor = true;
   found->has_gram = false;
   if (!anyone(opposite(found->definite))) return;
-  const real stand_in = pick(largest > 0, largest, splat(1));
-  EACH(j, n) {
-    const real scale = pick(curvature[j] > ROUNDED_DIAGONAL * largest, curvature[j], stand_in);
-    d.weight[j] = only(opposite(found->definite), PROXIMAL_WEIGHT * scale);
-  }
-  team_sync();
-  found->factored = factor_with_weights(t, DEFINITE_PIVOT);
+  set_weights(t, only(opposite(found->definite), splat(PROXIMAL_WEIGHT)));
+  found->factored = factor_with_weights(t);
+}
+
+/* Any definite matrix serves to tell whether the limits conflict, and this one is well conditioned.
+ */
+FN void factor_for_feasibility(task *t) {
+  set_weights(t, splat(1));
+  factor_with_weights(t);
+  t->findings.has_factor = t->findings.has_gram = false;
 }
 
 /* v = H^-1 v. */

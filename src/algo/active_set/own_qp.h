@@ -3,29 +3,30 @@
  * A singular H gets the proximal term (x - centre)'W(x - centre)/2, with a small diagonal W. The
  * method finds the active set of that problem, and refinement on the set takes the term's effect
  * away. If the set was not the right one, another run starts from the new centre. If refinement
- * keeps moving x, its step is a ray, and one more run without g finds a feasible point. */
+ * keeps moving x, its step is a ray. A last run, without g, finds the feasible point that a ray
+ * needs, or a conflict that the earlier ones could not prove. */
 #pragma once
 
 #include "algo/check/proposal.h"
 #include "goldfarb_idnani.h"
 
-/* Further runs, for a singular H. */
-enum { PROXIMAL_RUNS = 3 };
+enum { FEASIBILITY_RUN = 3 }; /* the number of the last */
 /* Refinement runs away if its step is still this share of x. */
 #define RUNAWAY_STEP 0.2
 
 /* What one run leaves to the next. */
 typedef struct {
-  mask open;
+  mask open;    /* takes the next run for an optimum */
+  mask doubted; /* takes the last run */
   mask has_ray; /* in the certificate */
 } dual_runs;
 
 /* Sets x = x0 and the limits. Returns how many of them x0 violates. */
-BULK real start_unconstrained(const task *t, const tableau *b, int run, mask has_ray) {
+BULK real start_unconstrained(const task *t, const tableau *b, int run) {
   const gram_arrays d = gram_of(t);
   const reals limit = merged_limits(t), g = problem_of(t).g;
   EACH(j, variables(t))
-    d.value[j] = run == 0 ? -g[j] : only(opposite(has_ray), d.weight[j] * d.centre[j] - g[j]);
+    d.value[j] = run == 0 ? -g[j] : run == FEASIBILITY_RUN ? splat(0) : d.weight[j] * d.centre[j] - g[j];
   team_sync();
   solve_with_hessian(t, d.value);
   complete_values(t, d.value);
@@ -185,17 +186,14 @@ FN mask keep_runaway_step(const task *t, mask which) {
 FN mask offer_and_refine(task *t, const tableau *b, mask which, mask *runaway) {
   const mask definite = t->findings.definite;
   mask refining = which;
-  for (int step = 0; step <= PROXIMAL_STEPS; step++) {
+  for (int step = 0; step <= PROXIMAL_STEPS && anyone(refining); step++) {
     if (step > 0) refine_x(t, b, refining);
     if (step == 2) *runaway = keep_runaway_step(t, refining);
-    which = without(which, *runaway);
-    const mask offering = which & refining & (step > 0 ? everybody() : definite);
+    const mask offering = step > 0 ? without(refining, *runaway) : refining & definite;
+    if (step == 0 && !anyone(offering)) continue;
     fill_candidate(t, b, true);
-    if (anyone(offering)) which = without(which, offering) | offer_presolved(t, offering, definite);
+    which = without(which, offering | *runaway) | offer_presolved(t, offering, definite);
     refining = step > 0 ? without(which, definite) : which;
-    if (anyone(refining)) continue;
-    if (!anyone(offering)) postsolve(t, candidate_of(t).multiplier);
-    break;
   }
   return which;
 }
@@ -208,33 +206,46 @@ FN mask prepare_hessian(task *t, mask which) {
   return which & undecided(t) & t->findings.factored;
 }
 
-/* One run of the method. A problem with a definite H has only the first. */
+/* Returns the problems that take this run, for which H has been factored. */
+FN mask begin_run(task *t, int run, dual_runs *runs) {
+  const mask which = (run == FEASIBILITY_RUN ? runs->doubted : runs->open) & may_iterate(t);
+  runs->open = nobody();
+  if (!anyone(which)) return which;
+  if (run == FEASIBILITY_RUN) factor_for_feasibility(t);
+  return run == 0 ? prepare_hessian(t, which) : which;
+}
+
+/* One run of the method. A problem with a definite H and a solution has only the first. */
 BULK proposal solve_own_qp(task *t, int run, dual_runs *runs) {
   proposal p = no_proposal();
-  mask which = runs->open & may_iterate(t);
-  if (run == 0 && anyone(which)) which = prepare_hessian(t, which);
-  runs->open = nobody();
+  mask which = begin_run(t, run, runs);
   if (!anyone(which)) return p;
-  const layout *shape = &t->job->layout;
+  const mask definite = t->findings.definite;
   tableau b = tableau_of(t);
-  const real violated = start_unconstrained(t, &b, run, runs->has_ray);
-  if (!anyone(which & ((violated > 0) | opposite(t->findings.definite)))) {
+  const real violated = start_unconstrained(t, &b, run);
+  if (run == 0 && !anyone(which & ((violated > 0) | opposite(definite)))) {
     fill_candidate(t, &b, false);
-    which = offer_presolved(t, which, t->findings.definite);
+    which = offer_presolved(t, which, definite);
     if (!anyone(which)) return p;
   }
-  b.exact_edges = which & (violated >= (double)shape->gram_violations);
+  b.exact_edges = which & (violated >= (double)t->job->layout.gram_violations);
   if (anyone(b.exact_edges) && !t->findings.has_gram) form_gram_matrix(t);
   start_tableau(t, &b, which);
   const dual_outcome outcome = find_active_set(t, &b, OWN_GRAM, which);
-  p.conflict = without(outcome.endless, runs->has_ray);
+  p.conflict = outcome.endless & (run == FEASIBILITY_RUN ? everybody() : definite);
   if (anyone(p.conflict)) explain_endless_step(t, &b, p.conflict);
   if (b.pivots > 0) recover_x(t, &b);
+  if (run == FEASIBILITY_RUN) {
+    p.ray = outcome.converged & runs->has_ray;
+    fill_candidate(t, &b, true);
+    return p;
+  }
   mask runaway = nobody();
-  p.ray = outcome.converged & runs->has_ray;
-  p.optimum = offer_and_refine(t, &b, without(outcome.converged, p.ray), &runaway);
-  runs->has_ray = runaway;
-  runs->open = runaway | without(p.optimum, t->findings.definite);
+  if (!anyone(outcome.converged)) fill_candidate(t, &b, true);
+  p.optimum = offer_and_refine(t, &b, outcome.converged, &runaway);
+  runs->has_ray |= runaway;
+  runs->doubted |= runaway | without(which, outcome.converged);
+  runs->open = without(p.optimum, definite);
   if (anyone(runs->open))
     copy_where(everybody(), variables(t), gram_of(t).value, gram_of(t).centre);
   return p;
