@@ -114,6 +114,8 @@ FN mask offer_without_units(task *t, mask offering, mask definite, point p) {
 FN mask offer_feasible_point(task *t, mask offering, reals x, reals multiplier, real allowed) {
   grade g = grade_candidate(t, x, multiplier);
   g.error = larger(g.error, splat(1)); /* its multipliers are those of another problem */
+  /* A tableau method has not looked for a conflict that rounding could hide. */
+  if (t->job->layout.kind == TABLEAU_PASS) offering = without(offering, g.loose);
   const mask done = without(offering & (g.infeasibility <= allowed), g.far_out);
   t->answer.feasible |= done;
   keep_candidate(t, without(done, has_passing_point(t)), scratch_of(t).c, multiplier, g);

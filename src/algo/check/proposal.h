@@ -48,8 +48,8 @@ BULK void judge_proposal(task *t, proposal p, bool *has_units) {
     tidy_candidate(t);
   }
   if (anyone(p.optimum)) offer_optimum(t, p.optimum, c.value, c.multiplier);
-  if (anyone(p.ray))
-    p.ray = offer_feasible_point(t, p.ray, c.value, c.multiplier, splat(t->job->tolerance));
+  const real allowed = splat(COMPONENTWISE_SHARE * t->job->tolerance);
+  if (anyone(p.ray)) p.ray = offer_feasible_point(t, p.ray, c.value, c.multiplier, allowed);
   for (int ray = 0; ray < 2; ray++) {
     const mask offering = ray ? p.ray : p.conflict;
     if (!anyone(offering)) continue;
