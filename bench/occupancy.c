@@ -43,8 +43,9 @@ static int map_kernel(const gpu_limits *gpu, const char *kernel, mapping *map) {
   if (strstr(kernel, "scalar")) shape.kind = SCALAR_PASS, shape.method = BOPT_METHOD_ACTIVE_SET;
   if (strstr(kernel, "nonlinear"))
     shape.kind = NONLINEAR_PASS, shape.method = BOPT_METHOD_SQP, shape.registers = 2 * n * n;
-  if (strstr(kernel, "tableau")) {
-    shape.kind = TABLEAU_PASS;
+  if (strstr(kernel, "tableau") || strstr(kernel, "shared")) {
+    shape.kind = strstr(kernel, "shared") ? SHARED_PASS : TABLEAU_PASS;
+    shape.kept_rows = shape.m;
     shape.tableau = GOLDFARB_IDNANI;
     shape.tableau_order = n + n / 2;
     shape.most_pivots = goldfarb_idnani_pivots(n);

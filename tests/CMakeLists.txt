@@ -22,7 +22,7 @@ add_library(conformance_suite OBJECT
   conformance/hard.c conformance/independence.c
   conformance/known.c conformance/limits.c conformance/line.c conformance/methods.c
   conformance/multistart.c conformance/nonlinear.c conformance/portfolio.c conformance/properties.c
-  conformance/sparse.c conformance/suite.c conformance/tableau.c)
+  conformance/presolve.c conformance/shared.c conformance/sparse.c conformance/suite.c conformance/tableau.c)
 target_link_libraries(conformance_suite PUBLIC test_support batchopt_io)
 
 add_test_program(conformance SOURCES conformance/hardware.c LIBRARIES conformance_suite batchopt)

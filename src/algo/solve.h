@@ -11,7 +11,12 @@
 #include "simplex/dual_simplex.h"
 
 /* In the order in which a tableau pass takes them. */
-enum { CROSSED_ROWS, FIRST_METHOD, FIRST_DUAL_RUN, LAST_DUAL_RUN = FIRST_DUAL_RUN + FEASIBILITY_RUN };
+enum {
+  CROSSED_ROWS,
+  FIRST_METHOD,
+  FIRST_DUAL_RUN,
+  LAST_DUAL_RUN = FIRST_DUAL_RUN + FEASIBILITY_RUN
+};
 
 /* Each stage makes proposals for some of the problems that the earlier ones left. */
 FN proposal run_stage(task *t, int stage, dual_runs *runs) {

@@ -35,8 +35,8 @@ bopt_error solve_job(bopt_solver *solver, request asked, job *job, int64_t sweep
   cpu_pass passes[MAX_PASSES];
   for (int k = 0; k <= job->fallbacks; k++) {
     jobs[k] = job_of_pass(job, k);
-    passes[k] =
-        (cpu_pass){find_method_executor(route.executor[k], &jobs[k].layout), jobs + k, route.offset[k]};
+    passes[k] = (cpu_pass){find_method_executor(route.executor[k], &jobs[k].layout), jobs + k,
+                           route.offset[k]};
   }
   solve_on_cpu(passes, plan.threads, solver->workspace.data, thread_bytes, monitor);
   if (atomic_load(&monitor->out_of_memory))

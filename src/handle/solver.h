@@ -44,7 +44,7 @@ struct bopt_solver {
   int helper_count;
   buffer workspace;
   buffer batch_analysis, analysis_scratch; /* of shared dense matrices */
-  buffer family; /* the members that bopt_generate drew */
+  buffer family;                           /* the members that bopt_generate drew */
   buffer line;   /* the problems that a sweep makes up, and their warm starts */
   buffer sweep;  /* the arrays of a frontier */
   buffer totals; /* what a sweep has found so far */

@@ -23,7 +23,8 @@ static inline int append_strip(batch_analysis *analysis, int height, const doubl
   for (int j = 0; j < columns; j++) {
     int in_block = 0;
     for (int r = 0; r < height; r++) {
-      const double entry = value[blocks * height + r] = r < rows ? top[(int64_t)r * columns + j] : 0;
+      const double entry = value[blocks * height + r] =
+          r < rows ? top[(int64_t)r * columns + j] : 0;
       in_block += entry != 0;
     }
     column[blocks] = j;

@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-/* A few bad members cannot sway so many, and the vote costs little beside the batch. */
-enum { FEWEST_VOTERS = 7, MEMBERS_FOR_A_VOTER = 16, MOST_VOTERS = 31 };
+/* If this many members agree, the others are not asked. */
+enum { FEWEST_VOTERS = 8, MEMBERS_FOR_A_VOTER = 16, MOST_VOTERS = 32 };
 
 typedef struct {
   double lower, upper;
@@ -45,18 +45,19 @@ static range merged_range(const bopt_qp *qp, int64_t member, merged_constraint c
   return all;
 }
 
+static bool is_equality(const bopt_qp *qp, int64_t member, merged_constraint c) {
+  const range r = merged_range(qp, member, c);
+  return isfinite(r.lower) && fabs(r.upper - r.lower) <= SLIGHT_CROSSING * fabs(r.lower);
+}
+
 static bool is_mostly_equality(const bopt_qp *qp, const int64_t *voter, int voters,
                                merged_constraint c) {
-  int ayes = 0, noes = 0;
-  while (2 * ayes <= voters && 2 * noes < voters) {
-    const range r = merged_range(qp, voter[ayes + noes], c);
-    if (isfinite(r.lower) && fabs(r.upper - r.lower) <= SLIGHT_CROSSING * fabs(r.lower)) {
-      ayes++;
-    } else {
-      noes++;
-    }
-  }
-  return 2 * ayes > voters;
+  int64_t ayes = 0;
+  for (int v = 0; v < voters; v++) ayes += is_equality(qp, voter[v], c);
+  if (ayes == 0 || ayes == voters) return ayes > 0;
+  ayes = 0;
+  for (int64_t member = 0; member < qp->count; member++) ayes += is_equality(qp, member, c);
+  return 2 * ayes > qp->count;
 }
 
 void sort_constraints(const job *job, constraint_lists *lists) {

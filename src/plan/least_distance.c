@@ -50,7 +50,8 @@ static bool symmetrize(int64_t n, const double *given, double *h) {
   return sound;
 }
 
-/* A variable without curvature takes that of the others. Returns false if one has less than none. */
+/* A variable without curvature takes that of the others. Returns false if one has less than none.
+ */
 static bool scale_hessian(const elimination *e) {
   const int64_t n = e->n;
   double largest = 0, least = 0;
@@ -211,7 +212,8 @@ static void project_constraints(elimination *e) {
                 e->rows + (int64_t)top * n, n, z, n, 0, e->product, free);
     for (int k = top; k < top + rows; k++) {
       const double *row = e->product + (int64_t)(k - top) * free;
-      if (cblas_ddot(free, row, 1, row, 1) <= DEPENDENT_ROW * DEPENDENT_ROW * e->length[k]) continue;
+      if (cblas_ddot(free, row, 1, row, 1) <= DEPENDENT_ROW * DEPENDENT_ROW * e->length[k])
+        continue;
       memcpy(e->rows + (int64_t)e->lists.others * n, row, bytes_of(free));
       e->lists.other[e->lists.others++] = e->lists.other[k];
     }
@@ -261,7 +263,8 @@ static void append_form(const elimination *e, batch_analysis *analysis) {
   form->particular = append_matrix(analysis, e->rank, n, e->basis);
   form->basis = append_matrix(analysis, n - e->rank, n, e->basis + (int64_t)e->rank * n);
   append_gram(e, analysis);
-  const double through_x = 2 * block_work(analysis, &form->basis) + block_work(analysis, &analysis->rows);
+  const double through_x =
+      2 * block_work(analysis, &form->basis) + block_work(analysis, &analysis->rows);
   form->most_by_gram = most_active_by_gram(through_x, n + analysis->rows.rows, form->order);
   form->ready = true;
 }
@@ -291,11 +294,12 @@ bopt_error prepare_shared_pass(bopt_solver *solver, job *job) {
   const int64_t n = qp->n, count = n + qp->m;
   const int64_t copied = qp->A_format == BOPT_DENSE ? 0 : qp->m * n;
   const int64_t work = (n + count + 1) * LAPACK_BLOCK;
-  TRY(reserve(solver, &solver->analysis_scratch, copied + (4 * n + count + 1) * n + 4 * count + work,
-              sizeof(double)));
+  TRY(reserve(solver, &solver->analysis_scratch,
+              copied + (4 * n + count + 1) * n + 4 * count + work, sizeof(double)));
   double *next = solver->analysis_scratch.data;
   elimination e = {.n = qp->n};
-  e.a = dense_form(qp->A.data, qp->A_format, qp->A_pattern, qp->m, qp->n, take_cells(&next, copied));
+  e.a =
+      dense_form(qp->A.data, qp->A_format, qp->A_pattern, qp->m, qp->n, take_cells(&next, copied));
   e.scale = take_cells(&next, n);
   e.h = take_cells(&next, n * n);
   e.factor = take_cells(&next, n * n);

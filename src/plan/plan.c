@@ -10,6 +10,13 @@ static layout *layout_of_pass(job *job, int pass) {
   return pass ? job->fallback + pass - 1 : &job->layout;
 }
 
+/* That of the first pass after the tableau methods. Its form is what the plan shows. */
+static const layout *main_layout(job *job) {
+  int pass = 0;
+  while (layout_of_pass(job, pass)->kind <= TABLEAU_PASS) pass++;
+  return layout_of_pass(job, pass);
+}
+
 static int64_t bytes_of(const layout *shape) { return cells_of(shape) * (int64_t)sizeof(double); }
 
 /* What one problem has in use from this pass on, if it needs all attempts. -1 if that is too much
@@ -111,8 +118,7 @@ static bopt_device device_of(const bopt_solver *solver, bopt_executor executor) 
 
 bopt_device wanted_device(const bopt_solver *solver) { return device_of(solver, solver->executor); }
 
-static bopt_error find_gpus(bopt_solver *solver, const job *job, int64_t sweep_count,
-                            route *route) {
+static bopt_error find_gpus(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
   const bopt_device device = device_of(solver, route->plan.executor);
   if (job->nlp.callbacks.values) return BOPT_OK;
   if (job->qp.memory == BOPT_MEMORY_CUDA || job->result.memory == BOPT_MEMORY_CUDA) {
@@ -125,14 +131,16 @@ static bopt_error find_gpus(bopt_solver *solver, const job *job, int64_t sweep_c
     return choose_gpus(solver, home, device == BOPT_DEVICE_AUTO, &route->gpus);
   }
   if (device == BOPT_DEVICE_CUDA) return choose_gpus(solver, -1, false, &route->gpus);
-  route->optional = device == BOPT_DEVICE_AUTO && is_worth_a_gpu(solver, &job->layout, sweep_count);
+  route->optional =
+      device == BOPT_DEVICE_AUTO && is_worth_a_gpu(solver, main_layout(job), sweep_count);
   if (route->optional && choose_gpus(solver, -1, true, &route->gpus) != BOPT_OK) route->gpus = 0;
   return BOPT_OK;
 }
 
 static bopt_error plan_gpu(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
   bopt_plan *plan = &route->plan;
-  if (plan->executor == BOPT_EXECUTOR_AUTO) plan->executor = team_for(&job->layout, sweep_count);
+  if (plan->executor == BOPT_EXECUTOR_AUTO)
+    plan->executor = team_for(main_layout(job), sweep_count);
   const bool by_steps = plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY;
   if (by_steps) keep_to_drivers(job);
   plan->method = job->layout.method;
@@ -157,7 +165,7 @@ bopt_error make_plan(bopt_solver *solver, request asked, job *job, int64_t sweep
       device_of(solver, asked.executor) == BOPT_DEVICE_CUDA || job->qp.memory || job->result.memory;
   TRY(is_nonlinear(&job->layout) ? choose_nonlinear_method(solver, job, asked, on_gpu)
                                  : choose_passes(solver, job, asked, on_gpu, sweep_count));
-  const layout *shape = &job->layout;
+  const layout *shape = main_layout(job);
 
   route->gpus = 0;
   route->optional = false;
@@ -166,7 +174,7 @@ bopt_error make_plan(bopt_solver *solver, request asked, job *job, int64_t sweep
   plan->executor = asked.executor;
   plan->kkt_form = shape->kkt_form;
   plan->kkt_order = shape->order;
-  plan->method = shape->method;
+  plan->method = job->layout.method;
   TRY(find_gpus(solver, job, sweep_count, route));
   if (!route->gpus) return plan_cpu(solver, job, sweep_count, route);
   return plan_gpu(solver, job, sweep_count, route);

@@ -6,10 +6,10 @@
 
 typedef struct {
   bopt_plan plan;
-  gpu_set gpus;              /* none for the CPU */
+  gpu_set gpus;                       /* none for the CPU */
   bopt_executor executor[MAX_PASSES]; /* of each pass on the CPU */
-  size_t offset[MAX_PASSES]; /* of each pass in a CPU thread's workspace */
-  bool optional;             /* the CPU may take over if they fail */
+  size_t offset[MAX_PASSES];          /* of each pass in a CPU thread's workspace */
+  bool optional;                      /* the CPU may take over if they fail */
 } route;
 
 /* Completes a job whose qp and result are set. It is one part of sweep_count problems. */

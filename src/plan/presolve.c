@@ -24,7 +24,8 @@ static bool is_absent(bopt_array limit, int i, double sign) {
 }
 
 /* Returns the sum of the row's magnitudes. */
-static double inspect_row(int n, const double *row, const double *weight, int own, row_finding *found) {
+static double inspect_row(int n, const double *row, const double *weight, int own,
+                          row_finding *found) {
   double largest = 0, norm = 0, sum = 0;
   for (int j = 0; j < n; j++) {
     const double size = fabs(row[j]);
@@ -110,7 +111,8 @@ bopt_error analyse_rows(bopt_solver *solver, job *job, bool has_form, bool *boun
   const int n = qp->n, m = qp->m;
   TRY(reserve_analysis(solver, job, has_form));
   const int64_t copied = qp->A_format == BOPT_DENSE ? 0 : (int64_t)m * n;
-  TRY(reserve(solver, &solver->analysis_scratch, copied + 5 * (int64_t)m + 2 * (int64_t)n, sizeof(double)));
+  TRY(reserve(solver, &solver->analysis_scratch, copied + 5 * (int64_t)m + 2 * (int64_t)n,
+              sizeof(double)));
   double *scratch = solver->analysis_scratch.data;
   const double *a = dense_form(qp->A.data, qp->A_format, qp->A_pattern, m, n, scratch);
   double *weight = scratch + copied; /* any that are unlike each other */
@@ -125,7 +127,8 @@ bopt_error analyse_rows(bopt_solver *solver, job *job, bool has_form, bool *boun
     const double norm = inspect_row(n, a + (int64_t)i * n, weight, n + i, found + i);
     if (!isfinite(norm)) return BOPT_OK; /* loading will tell */
     analysis->largest_row_norm = fmax(analysis->largest_row_norm, norm);
-    if (is_absent(qp->row_lower, i, 1) && is_absent(qp->row_upper, i, -1)) found[i].target = DROPPED;
+    if (is_absent(qp->row_lower, i, 1) && is_absent(qp->row_upper, i, -1))
+      found[i].target = DROPPED;
     has_bound |= found[i].target != DROPPED && found[i].target < n;
     if (found[i].target != n + i || find_twin(n, a, found, i, kept, kept_count)) continue;
     as_numbers[kept_count] = kept[kept_count] = i;

@@ -1,6 +1,7 @@
 #include "tableau.h"
 
 #include "analysis.h"
+#include "form.h"
 #include "thresholds.h"
 
 #include <limits.h>
@@ -9,7 +10,7 @@ static bool has_bounds(const bopt_qp *qp) { return qp->lower.data || qp->upper.d
 
 static bool admits_a_tableau(const job *job) {
   const layout *shape = &job->layout;
-  return !HAS_START(&job->qp) && !job->result.trace && shape->kkt_form != BOPT_FORM_SPARSE &&
+  return !HAS_START(&job->qp) && !job->result.trace &&
          (int64_t)shape->n + shape->m <= MOST_TABLEAU_CONSTRAINTS;
 }
 
@@ -21,6 +22,7 @@ static bool may_suit_dantzig(const layout *shape, bool bounded) {
 
 void allow_dantzig_start(job *job) {
   layout *shape = &job->layout;
+  if (shape->kkt_form == BOPT_FORM_SPARSE) return;
   if (!admits_a_tableau(job) || !may_suit_dantzig(shape, has_bounds(&job->qp))) return;
   shape->tableau = DANTZIG;
   shape->tableau_order = shape->n + shape->m;
@@ -37,10 +39,9 @@ static void set_qp_tableau(bool bounded, bool formed_once, layout *shape) {
   const bool diagonal = shape->hessian != HESSIAN_GENERAL;
   const bool cheap_columns = (diagonal || order > 2 * rows) && n <= MOST_VARIABLES_BY_COLUMNS;
   shape->may_form_gram = rows <= most_rows_for_gram(n) && (formed_once || !cheap_columns);
-  shape->gram_violations =
-      !shape->may_form_gram ? INT_MAX
-      : formed_once         ? 1
-                    : violations_for_gram(n, rows, order - rows, diagonal);
+  shape->gram_violations = !shape->may_form_gram ? INT_MAX
+                           : formed_once         ? 1
+                                         : violations_for_gram(n, rows, order - rows, diagonal);
 }
 
 static void put_first(job *job, layout shape) {
@@ -49,41 +50,67 @@ static void put_first(job *job, layout shape) {
   job->layout = shape;
 }
 
+/* The attempts of a sparse batch, or of one with a diagonal H and few rows, have a cheap factor. A
+ * tableau beats them only while its pivots are few. */
+static bool has_cheap_attempts(const layout *shape) {
+  return shape->kkt_form == BOPT_FORM_SPARSE ||
+         (shape->hessian == HESSIAN_DIAGONAL && shape->n > most_diagonal_variables(shape->m));
+}
+
+/* Whether the least-distance form repays its making. Only a plan that may choose its executor may
+ * depend on the count. */
+static bool is_worth_a_form(const bopt_solver *solver, const layout *shape, request asked,
+                            int64_t count) {
+  const bool fixed = asked.executor != BOPT_EXECUTOR_AUTO;
+  if (shape->kkt_form == BOPT_FORM_SPARSE) {
+    const double each = 1e9 * estimated_seconds(solver, shape);
+    return !fixed && form_nanoseconds(shape->n, shape->m) < (double)count * each / 2 &&
+           most_cheap_pivots(shape->n, shape->m, each) > 0;
+  }
+  if (has_cheap_attempts(shape) && shape->n > most_shared_diagonal_variables(shape->m))
+    return false;
+  return fixed || count >= FEWEST_FOR_LANES || shape->n + shape->m <= ALWAYS_ON_LANES;
+}
+
 /* Adds the passes for a QP, whose tableau layout has been presolved. */
-static void put_qp_passes_first(job *job, layout shape, bool bounded, bool shares_matrices) {
+static void put_qp_passes_first(const bopt_solver *solver, job *job, layout shape, bool bounded,
+                                bool shares_matrices) {
   const int n = shape.n, rows = shape.kept_rows;
-  const bool diagonal = shape.hessian == HESSIAN_DIAGONAL;
+  const bool own = !has_cheap_attempts(&shape);
   set_qp_tableau(bounded, shares_matrices && !shape.shares_rows, &shape);
-  const bool own = !diagonal || n <= most_diagonal_variables(shape.m);
   if (own) put_first(job, shape);
   if (!shares_matrices || !shape.shares_rows || rows > most_rows_for_gram(n)) return;
-  if (diagonal && n > most_shared_diagonal_variables(shape.m)) return;
   shape.kind = SHARED_PASS;
-  shape.most_violations = shape.dantzig_pivots ? most_violations_beside_dantzig(n)
-                          : own                ? INT_MAX
-                                               : most_diagonal_violations(rows);
+  if (own) {
+    shape.most_violations = shape.dantzig_pivots ? most_violations_beside_dantzig(n) : INT_MAX;
+  } else {
+    shape.most_violations = most_cheap_pivots(n, rows, 1e9 * estimated_seconds(solver, &shape));
+    shape.dantzig_pivots = 0;
+    shape.kkt_form = BOPT_FORM_PRIMAL;
+  }
   put_first(job, shape);
 }
 
 bopt_error put_tableau_passes_first(bopt_solver *solver, job *job, request asked,
                                     int64_t sweep_count) {
   const bopt_qp *qp = &job->qp;
-  const bool lp = job->layout.hessian == HESSIAN_NONE;
-  if (!admits_a_tableau(job) || (!lp && solver->kkt_form == BOPT_FORM_DUAL)) return BOPT_OK;
   const layout attempts = job->layout;
+  const bool lp = attempts.hessian == HESSIAN_NONE;
+  const bool forced =
+      solver->kkt_form == BOPT_FORM_SPARSE || (!lp && solver->kkt_form == BOPT_FORM_DUAL);
+  if (!admits_a_tableau(job) || forced) return BOPT_OK;
+  const bool shares_matrices = !lp && !qp->H.stride && !qp->A.stride &&
+                               is_worth_a_form(solver, &attempts, asked, sweep_count);
+  if (has_cheap_attempts(&attempts) && !shares_matrices) return BOPT_OK;
   bool bounded = has_bounds(qp);
   const bool visible = qp->count > 0 && qp->memory == BOPT_MEMORY_HOST && !asked.drawn;
-  /* One or two large problems do not repay the form. Their plan has another executor anyway. */
-  const bool repays = sweep_count >= FEWEST_FOR_LANES || qp->n + qp->m <= ALWAYS_ON_LANES ||
-                      asked.executor != BOPT_EXECUTOR_AUTO;
-  const bool shares_matrices = !lp && !qp->H.stride && !qp->A.stride && repays;
   if (visible && !qp->A.stride) TRY(analyse_rows(solver, job, shares_matrices, &bounded));
   layout shape = job->layout;
   job->layout = attempts;
   shape.kind = TABLEAU_PASS;
   shape.method = BOPT_METHOD_TABLEAU;
   if (!lp) {
-    put_qp_passes_first(job, shape, bounded, shares_matrices);
+    put_qp_passes_first(solver, job, shape, bounded, shares_matrices);
   } else if (shape.m > 0 && (int64_t)shape.kept_rows * shape.n <= MOST_DUAL_SIMPLEX_ENTRIES) {
     shape.tableau = DUAL_SIMPLEX;
     shape.most_pivots = dual_simplex_pivots(shape.n, shape.kept_rows);

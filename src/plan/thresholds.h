@@ -17,7 +17,8 @@ enum { MOST_DUAL_SIMPLEX_ENTRIES = 25000 };
 
 /* Timed: Dantzig's method pays for each variable that leaves its bound, and each row frees one. */
 static inline int64_t most_rows_for_dantzig(int64_t n) { return 2 + n / 8; }
-/* With more rows, the Gram matrix costs more than any number of its columns that a problem needs. */
+/* With more rows, the Gram matrix costs more than any number of its columns that a problem needs.
+ */
 static inline int64_t most_rows_for_gram(int64_t n) { return 20 + 8 * n; }
 /* Timed: up to this n it never pays where H is diagonal or most constraints are bounds. */
 enum { MOST_VARIABLES_BY_COLUMNS = 48 };
@@ -38,10 +39,18 @@ static inline int most_active_by_gram(double multiplications, int constraints, i
 }
 
 /* Timed: with a diagonal H and few rows, the attempts factor a matrix of order m alone. A tableau
- * beats that up to this n, and with shared matrices up to this n and this many violated limits. */
+ * beats that up to the first n, and with shared matrices up to the second. */
 static inline int64_t most_diagonal_variables(int64_t m) { return 24 + 2 * m; }
 static inline int64_t most_shared_diagonal_variables(int64_t m) { return 24 + 8 * m; }
-static inline int most_diagonal_violations(int m) { return 16 + m; }
+/* The time to make the least-distance form of shared matrices, in nanoseconds. */
+static inline double form_nanoseconds(double n, double m) {
+  return 5000 + (n + m) * (n + m) * (8 + n / 10);
+}
+/* The pivots with which the shared pass takes at most half of the attempts' time, on lanes. */
+static inline int most_cheap_pivots(double n, double m, double attempts_nanoseconds) {
+  const double spare = (attempts_nanoseconds / 2 - n * n / 2) / (n + m);
+  return spare > 0 ? (int)(sqrt(625 + 15 * spare) - 25) : 0;
+}
 /* Timed: a problem that suits Dantzig's method and violates more limits ends with most variables at
  * a bound. */
 static inline int most_violations_beside_dantzig(int n) { return 6 + n / 4; }

@@ -97,7 +97,7 @@ CONFORMANCE(independence, two_solvers_run_at_once) {
   batch_free(&b);
 }
 
-CONFORMANCE(independence, shared_arrays_equal_their_copies) {
+CONFORMANCE(independence, shared_limits_equal_their_copies) {
   bopt_solver *solver = open_solver(s);
   batch b = mixed_batch(11, DENSE_H);
   for (int64_t i = 1; i < b.qp.count; i++) {
@@ -106,7 +106,7 @@ CONFORMANCE(independence, shared_arrays_equal_their_copies) {
   }
   solve(solver, &b.qp, &b.out);
   bopt_qp shared = b.qp;
-  shared.H.stride = shared.A.stride = shared.lower.stride = shared.row_upper.stride = 0;
+  shared.H.stride = shared.lower.stride = shared.row_upper.stride = 0;
   bopt_result out = result_new(b.qp.count, N, M);
   solve(solver, &shared, &out);
   expect_same(&b, &out);

@@ -27,6 +27,10 @@ bopt_solver *open_nonlinear_solver(const setup *s) {
 
 int scaled_count(const setup *s, int usual) { return 1 + usual * s->effort / 100; }
 
+bool has_tableau(const setup *s) {
+  return s->executor != BOPT_EXECUTOR_CUDA_LIBRARY && s->form != BOPT_FORM_SPARSE;
+}
+
 bool use_method(bopt_solver *solver, const setup *s, bopt_method method) {
   cr_assert_eq(bopt_set_method(solver, method), BOPT_OK);
   return method < BOPT_METHOD_ACTIVE_SET || s->executor == BOPT_EXECUTOR_REFERENCE ||

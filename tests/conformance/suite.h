@@ -31,6 +31,9 @@ int scaled_count(const setup *s, int usual);
 /* Sets the method, and returns whether the setup offers it. */
 bool use_method(bopt_solver *solver, const setup *s, bopt_method method);
 
+/* Whether the setup runs the tableau methods. */
+bool has_tableau(const setup *s);
+
 /* As open_solver. It also skips a setup that takes no nonlinear problems. */
 bopt_solver *open_nonlinear_solver(const setup *s);
 

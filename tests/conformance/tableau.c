@@ -15,7 +15,7 @@ static void expect_tableau_alone(const setup *s, int n, int m, hessian_form form
   if (!bounded) b.qp.lower = b.qp.upper = bopt_shared(NULL);
   bopt_plan plan = BOPT_PLAN();
   cr_assert_eq(bopt_plan_qp(solver, &b.qp, &plan), BOPT_OK);
-  const bool offered = s->executor != BOPT_EXECUTOR_CUDA_LIBRARY && s->form != BOPT_FORM_SPARSE;
+  const bool offered = has_tableau(s);
   cr_assert_eq(plan.method == BOPT_METHOD_TABLEAU, offered);
   solve(solver, &b.qp, &b.out);
   for (int64_t i = 0; i < b.qp.count; i++) expect_status(&b.qp, &b.out, i, BOPT_OPTIMAL);
@@ -44,6 +44,52 @@ CONFORMANCE(tableau, goldfarb_idnani) {
 }
 
 CONFORMANCE(tableau, dual_simplex) { expect_tableau_alone(s, 7, 5, LINEAR, true); }
+
+/* The interior-point attempts take over 20 iterations to prove that there is no solution. */
+static void expect_quick_verdicts(const setup *s, hessian_form form, traits kind) {
+  enum { N = 4, M = 5, QUICK = 16 };
+  bopt_solver *solver = open_solver(s);
+  batch b = batch_new(8 + scaled_count(s, 100), N, M, form);
+  rng r = {7};
+  double x[N];
+  for (int64_t i = 0; i < b.qp.count; i++) plant(batch_member(&b, i), kind, &r, x);
+  solve(solver, &b.qp, &b.out);
+  int64_t slow = 0;
+  for (int64_t i = 0; i < b.qp.count; i++) {
+    expect_status(&b.qp, &b.out, i, kind.status);
+    slow += b.out.iterations[i] > QUICK;
+  }
+  if (has_tableau(s)) cr_assert_leq(slow, 1 + b.qp.count / 10, "%ld are slow", (long)slow);
+  batch_free(&b);
+  bopt_destroy(solver);
+}
+
+CONFORMANCE(tableau, conflicts_are_proved_at_once) {
+  expect_quick_verdicts(s, LINEAR, (traits){.status = BOPT_INFEASIBLE});
+  expect_quick_verdicts(s, DENSE_H, (traits){.status = BOPT_INFEASIBLE});
+  expect_quick_verdicts(s, DENSE_H, (traits){.status = BOPT_INFEASIBLE, .singular = true});
+}
+
+CONFORMANCE(tableau, rays_are_proved_at_once) {
+  expect_quick_verdicts(s, LINEAR, (traits){.status = BOPT_UNBOUNDED});
+  expect_quick_verdicts(s, DENSE_H, (traits){.status = BOPT_UNBOUNDED, .singular = true});
+}
+
+/* x + y >= 3 binds with the multiplier 1, and x = 1. One pivot finds that. */
+CONFORMANCE(tableau, a_singular_hessian_takes_no_other_method) {
+  bopt_solver *solver = open_solver(s);
+  bopt_qp qp = BOPT_QP(.count = 1, .n = 2, .m = 1, .H = SHARED(1, 0, 0, 0), .g = SHARED(0, 1),
+                       .A = SHARED(1, 1), .row_lower = SHARED(3));
+  bopt_result out = result_new(1, 2, 1);
+  for (qp.H.stride = 0; qp.H.stride <= 4; qp.H.stride += 4) {
+    solve(solver, &qp, &out);
+    expect_status(&qp, &out, 0, BOPT_OPTIMAL);
+    expect_near(out.x, VALUES(1, 2), 2, 1e-9);
+    if (has_tableau(s)) cr_assert_leq(out.iterations[0], 1);
+  }
+  result_free(&out);
+  bopt_destroy(solver);
+}
 
 /* Large enough to be eliminated in blocks. */
 CONFORMANCE(tableau, pivots_are_few) {

@@ -83,6 +83,15 @@ void result_free(bopt_result *result) {
   for (int k = 0; k < OUTPUT_COUNT; k++) free(list.item[k].data);
 }
 
+static bool same_numbers(const double *a, const double *b, int count) {
+  return count == 0 || memcmp((const char *)a, (const char *)b, (size_t)count * sizeof *a) == 0;
+}
+
+bool same_answer(const bopt_result *a, int64_t i, const bopt_result *b, int64_t j, int n, int m) {
+  return a->status[i] == b->status[j] && same_numbers(a->x + i * n, b->x + j * n, n) &&
+         same_numbers(a->y + i * m, b->y + j * m, m) && same_numbers(a->z + i * n, b->z + j * n, n);
+}
+
 bool same_bits(const bopt_result *a, int64_t i, const bopt_result *b, int64_t j, int n, int m) {
   const output_list left = outputs_of(a, n, m), right = outputs_of(b, n, m);
   for (int k = 0; k < OUTPUT_COUNT; k++) {

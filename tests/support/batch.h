@@ -32,6 +32,8 @@ bopt_result result_new(int64_t count, int n, int m);
 void result_free(bopt_result *result);
 /* Whether problem i of a and problem j of b have the same bits in every output. */
 bool same_bits(const bopt_result *a, int64_t i, const bopt_result *b, int64_t j, int n, int m);
+/* The same for the status, x, y and z. */
+bool same_answer(const bopt_result *a, int64_t i, const bopt_result *b, int64_t j, int n, int m);
 
 /* Aborts when out of memory. */
 void *allocate(size_t count, size_t size);

@@ -93,8 +93,8 @@ FN void add_or_drop(const tableau *b, mask which, tableau_step s) {
   const mask added = s.full;
   tableau_entry e;
   e.pivoted = added;
-  e.side = only(added, s.direction);             /* a rising y[p] has lifted p to its lower limit */
-  e.dependent = entry_at(b->independent, own);   /* y[p], or the limit that k leaves */
+  e.side = only(added, s.direction);           /* a rising y[p] has lifted p to its lower limit */
+  e.dependent = entry_at(b->independent, own); /* y[p], or the limit that k leaves */
   e.low = pick(added, least_multiplier(e.side, lower == upper), lower);
   e.high = pick(added, most_multiplier(e.side, lower == upper), upper);
   e.independent = only(added, pick(s.direction > 0, lower, upper));

@@ -12,16 +12,16 @@ enum { BOUND_BLOCK = 16 };
 
 /* C has w rows. */
 typedef struct {
-  matrix factor;  /* n x n: H + diag(weight) = L D L', unless H is diagonal */
-  matrix solved;  /* w x n: C L'^-1 D^-1 */
-  matrix gram;    /* w x w: K */
-  reals pivot;    /* n: D */
-  reals inverse;  /* n: 1 / D */
-  reals weight;   /* n: of the proximal term, or 0 */
-  reals centre;   /* n: of that term */
-  reals value;    /* N: x, then Ax */
-  reals endless;  /* w: see find_active_set */
-  reals panel;    /* the executor's scratch for factoring */
+  matrix factor; /* n x n: H + diag(weight) = L D L', unless H is diagonal */
+  matrix solved; /* w x n: C L'^-1 D^-1 */
+  matrix gram;   /* w x w: K */
+  reals pivot;   /* n: D */
+  reals inverse; /* n: 1 / D */
+  reals weight;  /* n: of the proximal term, or 0 */
+  reals centre;  /* n: of that term */
+  reals value;   /* N: x, then Ax */
+  reals endless; /* w: see find_active_set */
+  reals panel;   /* the executor's scratch for factoring */
 } gram_arrays;
 
 FN gram_arrays take_gram(arena *room, const layout *shape) {
@@ -198,7 +198,8 @@ BULK void solve_for_constraint(const task *t, real p) {
 
 /* column = K[:, p] - column. The problems with exact edges have K whole. The others learn K[p, p]
  * here. */
-BULK void subtract_from_own_gram(const task *t, const tableau *b, mask which, real p, reals column) {
+BULK void subtract_from_own_gram(const task *t, const tableau *b, mask which, real p,
+                                 reals column) {
   const matrix gram = gram_of(t).gram;
   const reals value = candidate_of(t).value;
   const place row = place_of(p * (double)gram.row_step);

@@ -26,7 +26,9 @@ BULK real start_unconstrained(const task *t, const tableau *b, int run) {
   const gram_arrays d = gram_of(t);
   const reals limit = merged_limits(t), g = problem_of(t).g;
   EACH(j, variables(t))
-    d.value[j] = run == 0 ? -g[j] : run == FEASIBILITY_RUN ? splat(0) : d.weight[j] * d.centre[j] - g[j];
+    d.value[j] = run == 0                 ? -g[j]
+                 : run == FEASIBILITY_RUN ? splat(0)
+                                          : d.weight[j] * d.centre[j] - g[j];
   team_sync();
   solve_with_hessian(t, d.value);
   complete_values(t, d.value);

@@ -184,8 +184,7 @@ FN mask find_point(task *t, tableau *b, mask which, mask violates) {
   }
   bool has_point = false;
   const mask open = without(violates, try_guess(t, b, violates, &has_point));
-  if (anyone(open))
-    which = without(which, open) | find_active_set_afresh(t, b, open, violates);
+  if (anyone(open)) which = without(which, open) | find_active_set_afresh(t, b, open, violates);
   if (anyone(open) || !has_point) solve_for_point(t, b, s.y);
   remember_active_set(t, violates);
   return which;

@@ -23,7 +23,8 @@
  * largest so far. */
 #define LEAST_PIVOT 2e-14
 #define LEAST_VIOLATION 1e-14
-/* Along a column whose own pivot is rounding, so is an entry below this share of sqrt(d[k] d[p]). */
+/* Along a column whose own pivot is rounding, so is an entry below this share of sqrt(d[k] d[p]).
+ */
 #define LEAST_RATE 1e-10
 /* What stands for a d of 0. */
 #define LEAST_DIAGONAL 1e-200
@@ -99,7 +100,7 @@ BULK real worst_violation(const tableau *b) {
   EACH_WITH_WORD(k, index, b->order) {
     const real violation = larger(b->low[k] - b->dependent[k], b->dependent[k] - b->high[k]);
     const real score = b->priority[k] * rough_inverse_root(magnitude(b->edge[k])) * violation;
-    worst = larger(with_index(score, index), worst);
+    worst = larger(with_index_word(score, index), worst);
   }
   return team_max(worst);
 }
@@ -188,8 +189,9 @@ FN real closeness_of(real rate, real dependent, real low, real high) {
 FN real find_blocker(const tableau *b, reals column, real direction) {
   real best = splat(0);
   EACH_WITH_WORD(k, index, b->order) {
-    const real closeness = closeness_of(direction * column[k], b->dependent[k], b->low[k], b->high[k]);
-    best = larger(with_index(only(is_pivoted(b, k), closeness), index), best);
+    const real closeness =
+        closeness_of(direction * column[k], b->dependent[k], b->low[k], b->high[k]);
+    best = larger(with_index_word(only(is_pivoted(b, k), closeness), index), best);
   }
   return team_max(best);
 }
@@ -200,12 +202,12 @@ FN real find_blocker_in_list(const tableau *b, reals column, real direction, rea
   EACH(i, b->pivots) {
     const place k = place_of(b->index[i]);
     const real rate = direction * entry_at(column, k);
-    const real closeness = closeness_of(rate, entry_at(b->dependent, k), entry_at(b->low, k),
-                                        entry_at(b->high, k));
+    const real closeness =
+        closeness_of(rate, entry_at(b->dependent, k), entry_at(b->low, k), entry_at(b->high, k));
     const mask counts =
         (entry_at(b->pivoted, k) != 0) & (rate * rate >= noise * entry_at(b->diagonal, k));
     const word index = bits_of(b->index[i] + 0x1p52) & 0xffffULL;
-    best = larger(with_index(only(counts, closeness), index), best);
+    best = larger(with_index_word(only(counts, closeness), index), best);
   }
   return team_max(best);
 }

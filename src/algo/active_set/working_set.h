@@ -14,20 +14,20 @@
 /* A slack or a multiplier is clearly not zero from this share of the point's size on, or more if
  * the working set is ill-conditioned. */
 #define CLEAR_MARGIN 1e-13
-/* A correction adds the limits that are violated by this share of the worst. All of them would often
- * be more than can hold together. */
+/* A correction adds the limits that are violated by this share of the worst. All of them would
+ * often be more than can hold together. */
 #define WORTH_ADDING 0.3
 
 typedef struct {
-  reals side;   /* w: 1 at the lower limit, -1 at the upper one, or 0 outside W */
+  reals side;    /* w: 1 at the lower limit, -1 at the upper one, or 0 outside W */
   reals earlier; /* w: the side of the last problem before these */
-  reals member; /* capacity + 1: the constraints of W, and then 0 */
-  reals used;   /* capacity + 1: 1 for each of them, and then 0 */
-  reals y;      /* w + 1 */
-  reals held;   /* capacity: y[W] */
-  reals gain;   /* w + 1: how much K[W, W]^-1 magnifies errors in each y[k] */
-  reals origin; /* w: C x0 */
-  reals start;  /* N: x0, then A x0 */
+  reals member;  /* capacity + 1: the constraints of W, and then 0 */
+  reals used;    /* capacity + 1: 1 for each of them, and then 0 */
+  reals y;       /* w + 1 */
+  reals held;    /* capacity: y[W] */
+  reals gain;    /* w + 1: how much K[W, W]^-1 magnifies errors in each y[k] */
+  reals origin;  /* w: C x0 */
+  reals start;   /* N: x0, then A x0 */
   reals pivot, panel;
   reals factor; /* of K[W, W] */
   int capacity, pitch;
@@ -197,7 +197,8 @@ BULK void values_from_gram(const task *t, int order, reals value) {
   const working_set s = working_set_of(t);
   EACH(k, order) value[k] = s.origin[k];
   team_sync();
-  for (int i = 0; i < t->guess.size; i++) add_shared_gram_column(t, s.member[i], s.held[i], 1, value);
+  for (int i = 0; i < t->guess.size; i++)
+    add_shared_gram_column(t, s.member[i], s.held[i], 1, value);
 }
 
 FN void values_from_point(const task *t, int order, reals value) {
@@ -249,7 +250,8 @@ BULK working_verdict judge_working_set(const task *t, const tableau *b, reals va
     worst = smaller(worst, slack);
   }
   team_sync();
-  const working_verdict verdict = {team_either(wrong), team_either(opposite(clear)), team_min(worst)};
+  const working_verdict verdict = {team_either(wrong), team_either(opposite(clear)),
+                                   team_min(worst)};
   return verdict;
 }
 

@@ -38,9 +38,9 @@ typedef struct {
   bool ready;       /* H is valid and convex */
   bool regularized; /* H stands for H + PROXIMAL_WEIGHT diag H */
   int equalities, order;
-  int bounds; /* the first of the order constraints */
-  int equality;   /* indices: the constraints of E */
-  int constraint; /* indices: the order constraints of C */
+  int bounds;              /* the first of the order constraints */
+  int equality;            /* indices: the constraints of E */
+  int constraint;          /* indices: the order constraints of C */
   block_matrix particular; /* R' */
   block_matrix basis;      /* Z' */
   int most_by_gram;        /* with more active, C x is found sooner through x than through K */

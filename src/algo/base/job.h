@@ -39,8 +39,8 @@ typedef enum {
 } attempt_kind;
 
 /* Active-set methods in which each problem chooses its own pivots, while all do the same
- * operations. So they run on lanes. Dantzig's takes only the problems that suit it, and in a tableau
- * pass leaves the others to Goldfarb and Idnani's. */
+ * operations. So they run on lanes. Dantzig's takes only the problems that suit it, and in a
+ * tableau pass leaves the others to Goldfarb and Idnani's. */
 typedef enum { NO_TABLEAU, DANTZIG, GOLDFARB_IDNANI, DUAL_SIMPLEX } tableau_method;
 
 /* A workspace is a list of parts. Each is a struct of arrays, declared beside the code that owns
@@ -94,7 +94,7 @@ typedef struct layout {
   bool may_form_gram;
   int gram_violations; /* from this many at the start, a problem forms its Gram matrix whole */
   int most_violations; /* beyond this many, the shared pass leaves a problem to the next */
-  int registers; /* positive for a nonlinear problem alone */
+  int registers;       /* positive for a nonlinear problem alone */
   bool quasi_newton;
   part_start start[PART_COUNT];
   int matrix_cells, vector_cells; /* the sizes of the two regions */
@@ -109,8 +109,8 @@ typedef struct job {
   bool keeps_working_set; /* the caller chose a method that returns one */
   sparse_pattern pattern; /* if an input or the factor is sparse */
   batch_analysis analysis;
-  bool guesses;           /* a problem may start from the active set of another */
-  int diagonal_step;      /* between the entries of a diagonal H in the caller's array */
+  bool guesses;      /* a problem may start from the active set of another */
+  int diagonal_step; /* between the entries of a diagonal H in the caller's array */
   double tolerance;
   int max_iterations;
   bool polish;

@@ -72,7 +72,13 @@ FN real rough_exp2(real a) { return from_bits(bits_of((a + 1023) * 0x1p40 + 0x1p
 FN real rough_inverse_root(real a) { return from_bits(0x5fe6eb50c7b537a9ULL - (bits_of(a) >> 1)); }
 
 /* A score that carries an index below 2^16 in its last bits, so that a maximum finds both. */
-FN real with_index(real score, word index) { return from_bits((bits_of(score) & ~0xffffULL) | index); }
+FN real with_index_word(real score, word index) {
+  return from_bits((bits_of(score) & ~0xffffULL) | index);
+}
+
+FN real with_index(real score, int index) {
+  return with_index_word(score, bits_of(splat(0)) + (unsigned long long)index);
+}
 
 /* As EACH, with the index as a word too, which on lanes is cheaper to count than to spread. */
 #define EACH_WITH_WORD(i, index, count)                                                            \

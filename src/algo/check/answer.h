@@ -95,7 +95,8 @@ FN mask offer_candidate(task *t, mask offering) {
  * problems it makes optimal. */
 BULK mask offer_complete_point(task *t, mask offering, mask definite, point p) {
   const kkt_residuals r = measure_residuals(t, p, false);
-  const mask done = passes_componentwise(t, offering & (r.error <= t->job->tolerance), definite, p, r);
+  const mask done =
+      passes_componentwise(t, offering & (r.error <= t->job->tolerance), definite, p, r);
   const grade g = {r.objective, r.absolute, splat(0), splat(0), nobody(), nobody(), done};
   keep_candidate(t, done, p.value, p.multiplier, g);
   decide(t, done, BOPT_OPTIMAL);

@@ -50,8 +50,8 @@ FN mask row_holds(const task *t, real violation, real value, real terms) {
          (COMPONENTWISE_SHARE * t->job->tolerance) * magnitude(value);
 }
 
-/* Sets out to 1 / sqrt H[j][j], which is a unit of x[j] that no scaling changes, or to 0. Returns the
- * largest entry of x in those units. */
+/* Sets out to 1 / sqrt H[j][j], which is a unit of x[j] that no scaling changes, or to 0. Returns
+ * the largest entry of x in those units. */
 FN real units_of_curvature(const task *t, mask definite, reals x, reals out) {
   const reals h = problem_of(t).curvature;
   real largest = splat(0);
@@ -64,8 +64,8 @@ FN real units_of_curvature(const task *t, mask definite, reals x, reals out) {
   return team_max(largest);
 }
 
-/* Puts the magnitudes of the rows' terms in scratch c. With a definite H, an entry of x counts as at
- * least a share of the largest, since a 0 comes out as the rounding error of that. */
+/* Puts the magnitudes of the rows' terms in scratch c. With a definite H, an entry of x counts as
+ * at least a share of the largest, since a 0 comes out as the rounding error of that. */
 FN void measure_row_terms(const task *t, mask definite, point p) {
   const reals x = candidate_of(t).working;
   const real floor = ROUNDED_ZERO * units_of_curvature(t, definite, p.value, x);
@@ -86,16 +86,16 @@ BULK mask fails_beside_row_terms(const task *t, mask definite, point p) {
   EACH(i, count - n) {
     const real value = p.value[n + i], violation = violation_at(limit, count, n + i, value);
     const real rounding = pick(terms[i] > 0, CANCELLED_SHARE * terms[i], noise);
-    const mask cancels = (magnitude(value) <= rounding) & (violation <= rounding) &
-                         (rounding <= real_conflict(t));
+    const mask cancels =
+        (magnitude(value) <= rounding) & (violation <= rounding) & (rounding <= real_conflict(t));
     failed |= opposite(row_holds(t, violation, value, terms[i]) | cancels);
   }
   team_sync();
   return team_either(failed);
 }
 
-/* The same for the dual residual. With a definite H, a multiplier times its row's terms counts as at
- * least a share of x'Hx. */
+/* The same for the dual residual. With a definite H, a multiplier times its row's terms counts as
+ * at least a share of x'Hx. */
 BULK mask fails_beside_dual_terms(const task *t, mask definite, point p, real quadratic) {
   const int n = variables(t);
   const reals g = problem_of(t).g, terms = scratch_of(t).c, of_aty = candidate_of(t).working;
@@ -122,7 +122,8 @@ BULK mask fails_beside_dual_terms(const task *t, mask definite, point p, real qu
  * for directly mostly passes. The products of magnitudes are formed only where a bound on them does
  * not do. Returns which of the offering problems pass. Uses scratch c and the candidate's working
  * set. */
-FN mask passes_componentwise(const task *t, mask offering, mask definite, point p, kkt_residuals r) {
+FN mask passes_componentwise(const task *t, mask offering, mask definite, point p,
+                             kkt_residuals r) {
   const int n = variables(t), count = constraints(t);
   const reals limit = problem_of(t).limit, g = problem_of(t).g;
   const double allowed = COMPONENTWISE_SHARE * t->job->tolerance;
@@ -150,7 +151,8 @@ FN mask passes_componentwise(const task *t, mask offering, mask definite, point 
     passing = without(passing, rows_in_doubt & fails_beside_row_terms(t, definite, p));
   dual_in_doubt = passing & team_either(dual_in_doubt);
   if (anyone(dual_in_doubt))
-    passing = without(passing, dual_in_doubt & fails_beside_dual_terms(t, definite, p, r.quadratic));
+    passing =
+        without(passing, dual_in_doubt & fails_beside_dual_terms(t, definite, p, r.quadratic));
   return passing;
 }
 

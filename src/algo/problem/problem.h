@@ -23,8 +23,7 @@ FN problem_arrays take_problem(arena *room, const layout *shape) {
   problem_arrays p;
   p.hessian = sparse ? take_matrix(room, general, shape->h_entries)
                      : take_matrix(room, general ? n : 0, shape->pitch);
-  p.rows =
-      sparse ? take_matrix(room, 1, shape->a_entries) : take_matrix(room, m, shape->pitch);
+  p.rows = sparse ? take_matrix(room, 1, shape->a_entries) : take_matrix(room, m, shape->pitch);
   p.limit = take_vector(room, 2 * constraints_in(shape));
   p.curvature = take_vector(room, shape->n);
   p.g = take_vector(room, shape->n + 1);

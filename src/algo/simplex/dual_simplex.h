@@ -13,8 +13,9 @@
  *   3. Pivot on T[r, q]: r is then held at its limit, and q is basic.
  *
  * The variables start at the bound that their cost points to. Where that is absent, a distant one
- * stands in for it; if it still binds at the end, moving it further is a ray. A variable without a cost is held as near to 0 as it may be, so that a solution
- * is of ordinary size. Each problem chooses its own pivots, and yet all do the same operations. */
+ * stands in for it; if it still binds at the end, moving it further is a ray. A variable without a
+ * cost is held as near to 0 as it may be, so that a solution is of ordinary size. Each problem
+ * chooses its own pivots, and yet all do the same operations. */
 #pragma once
 
 #include "algo/check/proposal.h"
@@ -151,8 +152,9 @@ FN real leaving_row(const simplex_table *s) {
   real best = splat(0);
   EACH_WITH_WORD(i, index, s->table.rows - 1) {
     const real value = table_row(s, i)[n], excess = larger(s->low[i] - value, value - s->high[i]);
-    best =
-        larger(with_index(only(excess > s->limit_noise, excess * excess / s->length[i]), index), best);
+    best = larger(
+        with_index_word(only(excess > s->limit_noise, excess * excess / s->length[i]), index),
+        best);
   }
   return team_max(best);
 }
@@ -165,7 +167,7 @@ FN real entering_column(const simplex_table *s, place start, real direction) {
   EACH_WITH_WORD(j, index, n) {
     const real entry = s->row[j] = entry_at(s->table.data + j, start);
     const real gain = larger(direction * s->way[j] * entry, s->superbasic[j] * magnitude(entry));
-    best = larger(with_index(gain / (magnitude(cost[j]) + s->cost_noise), index), best);
+    best = larger(with_index_word(gain / (magnitude(cost[j]) + s->cost_noise), index), best);
   }
   team_sync();
   return team_max(best);

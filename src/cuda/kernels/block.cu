@@ -13,6 +13,6 @@ SOLVE_KERNEL(bopt_block_tableau_pass) { solve_chunk(launch, TABLEAU_PASS); }
 SOLVE_KERNEL(bopt_block_quick_pass) { solve_chunk(launch, QUICK_PASS); }
 SOLVE_KERNEL(bopt_block_sturdy_pass) { solve_chunk(launch, STURDY_PASS); }
 
-const fused_kernels block_kernels = {(const void *)bopt_block_shared_pass, (const void *)bopt_block_tableau_pass,
-                                     (const void *)bopt_block_quick_pass,
-                                     (const void *)bopt_block_sturdy_pass};
+const fused_kernels block_kernels = {
+    (const void *)bopt_block_shared_pass, (const void *)bopt_block_tableau_pass,
+    (const void *)bopt_block_quick_pass, (const void *)bopt_block_sturdy_pass};

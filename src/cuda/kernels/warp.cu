@@ -13,6 +13,6 @@ SOLVE_KERNEL(bopt_warp_tableau_pass) { solve_chunk(launch, TABLEAU_PASS); }
 SOLVE_KERNEL(bopt_warp_quick_pass) { solve_chunk(launch, QUICK_PASS); }
 SOLVE_KERNEL(bopt_warp_sturdy_pass) { solve_chunk(launch, STURDY_PASS); }
 
-const fused_kernels warp_kernels = {(const void *)bopt_warp_shared_pass, (const void *)bopt_warp_tableau_pass,
-                                    (const void *)bopt_warp_quick_pass,
-                                    (const void *)bopt_warp_sturdy_pass};
+const fused_kernels warp_kernels = {
+    (const void *)bopt_warp_shared_pass, (const void *)bopt_warp_tableau_pass,
+    (const void *)bopt_warp_quick_pass, (const void *)bopt_warp_sturdy_pass};

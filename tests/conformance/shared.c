@@ -1,0 +1,129 @@
+/* Batches that share H and A: their equalities are eliminated, and their members lend each other
+ * active sets without changing a bit of any answer. */
+#include "suite.h"
+
+enum { STEPS = 5, N = 3 * STEPS, DYNAMICS = 2 * STEPS, M = DYNAMICS + 2 };
+
+/* Control of a double integrator from states along a spiral. Each step has an input, a position and
+ * a speed. The last two rows repeat the first, and limit the sum of the inputs. */
+static void set_control_problem(member p, double time, bool singular) {
+  for (int step = 0; step < STEPS; step++) {
+    const int u = 3 * step;
+    p.H[u * (N + 1)] = 0.1;
+    p.H[(u + 1) * (N + 1)] = 1;
+    p.H[(u + 2) * (N + 1)] = singular ? 0 : 0.3;
+    p.lower[u] = -1;
+    p.upper[u] = row_of(p, M - 1)[u] = 1;
+    double *position = row_of(p, 2 * step), *speed = row_of(p, 2 * step + 1);
+    position[u + 1] = speed[u + 2] = 1;
+    speed[u] = -0.3;
+    if (step > 0) position[u - 2] = speed[u - 1] = -1, position[u - 1] = -0.3;
+  }
+  add_normal(p, N, 0.5, row_of(p, DYNAMICS));
+  add_normal(p, N + 1, 2, row_of(p, DYNAMICS));
+  for (int i = 0; i < DYNAMICS; i++) p.row_lower[i] = 0;
+  p.row_lower[0] = 3 * cos(time) * exp(-0.3 * time);
+  p.row_lower[1] = -2 * sin(time) * exp(-0.3 * time);
+  p.row_lower[DYNAMICS] = 0.5 * p.row_lower[0] + 2 * p.row_lower[1];
+  for (int i = 0; i <= DYNAMICS; i++) p.row_upper[i] = p.row_lower[i];
+  p.row_upper[M - 1] = 3; /* with three inputs at their bounds, a degenerate vertex is near */
+}
+
+static bopt_status spoil(member p, int64_t i) {
+  if (i % 11 == 3) p.row_upper[2] = 0.1; /* a range, where most have an equality */
+  if (i % 13 == 5) p.lower[3] = p.upper[3] = 0.25;
+  if (i % 17 == 7) return p.row_upper[M - 1] = -STEPS - 1, BOPT_INFEASIBLE;
+  if (i % 19 == 9) return p.g[1] = NAN, BOPT_INVALID_DATA;
+  return BOPT_OPTIMAL;
+}
+
+static batch control_batch(int64_t count, bool singular) {
+  batch b = batch_new(count, N, M, DENSE_H);
+  for (int64_t i = 0; i < count; i++)
+    set_control_problem(batch_member(&b, i), 9.0 * (double)i / (double)count, singular);
+  return b;
+}
+
+static bopt_qp sharing(bopt_qp qp) {
+  qp.H.stride = qp.A.stride = 0;
+  return qp;
+}
+
+CONFORMANCE(shared, matrices_give_the_answers_of_their_copies) {
+  bopt_solver *solver = open_solver(s);
+  for (int singular = 0; singular < 2; singular++) {
+    batch b = control_batch(10 + scaled_count(s, 60), singular);
+    bopt_status *status = allocate((size_t)b.qp.count, sizeof *status);
+    for (int64_t i = 0; i < b.qp.count; i++) status[i] = spoil(batch_member(&b, i), i);
+    const bopt_qp shared = sharing(b.qp);
+    bopt_result out = result_new(b.qp.count, N, M);
+    solve(solver, &b.qp, &b.out);
+    solve(solver, &shared, &out);
+    for (int64_t i = 0; i < b.qp.count; i++) {
+      expect_status(&shared, &out, i, status[i]);
+      if (status[i] == BOPT_OPTIMAL) expect_near(out.x + i * N, b.out.x + i * N, N, 1e-6);
+    }
+    free(status);
+    result_free(&out);
+    batch_free(&b);
+  }
+  bopt_destroy(solver);
+}
+
+CONFORMANCE(shared, no_bit_depends_on_the_order_the_threads_or_the_guesses) {
+  bopt_solver *solver = open_solver(s);
+  const int64_t count = 2 * (5 + (int64_t)scaled_count(s, 150)) + 1;
+  batch b = control_batch(count, false), shuffled = batch_new(count, N, M, DENSE_H);
+  for (int64_t i = 0; i < count; i++) {
+    spoil(batch_member(&b, i), i);
+    member_copy(batch_member(&b, i), batch_member(&shuffled, i * (count / 2) % count));
+  }
+  const bopt_qp in_order = sharing(b.qp), out_of_order = sharing(shuffled.qp);
+  bopt_set_threads(solver, 1);
+  solve(solver, &in_order, &b.out);
+  for (int variant = 0; variant < 3; variant++) {
+    bopt_set_threads(solver, 1 + 2 * (variant == 1));
+    bopt_set_max_iterations(solver, variant == 2 ? 5000 : 0); /* that turns the guesses off */
+    solve(solver, &out_of_order, &shuffled.out);
+    for (int64_t i = 0; i < count; i++) {
+      if (same_answer(&b.out, i, &shuffled.out, i * (count / 2) % count, N, M)) continue;
+      cr_assert_fail("problem %ld differs in variant %d", (long)i, variant);
+    }
+  }
+  batch_free(&b);
+  batch_free(&shuffled);
+  bopt_destroy(solver);
+}
+
+CONFORMANCE(shared, a_member_starts_from_the_active_set_before_it) {
+  if (!has_tableau(s) || s->executor >= BOPT_EXECUTOR_CUDA_THREAD) return; /* all start at once */
+  bopt_solver *solver = open_solver(s);
+  batch b = control_batch(1000, false);
+  const bopt_qp qp = sharing(b.qp);
+  int64_t iterations[2] = {0, 0};
+  bopt_set_threads(solver, 1);
+  for (int afresh = 0; afresh < 2; afresh++) {
+    bopt_set_max_iterations(solver, 5000 * afresh);
+    solve(solver, &qp, &b.out);
+    for (int64_t i = 0; i < qp.count; i++) iterations[afresh] += b.out.iterations[i];
+  }
+  cr_assert_lt(4 * iterations[0], iterations[1], "%ld", (long)iterations[0]);
+  batch_free(&b);
+  bopt_destroy(solver);
+}
+
+CONFORMANCE(shared, a_bad_hessian_is_every_member_s_status) {
+  bopt_solver *solver = open_solver(s);
+  /* The first is convex where the equality holds. */
+  const double *const hessians[] = {VALUES(1, 2, 2, 1), VALUES(1, 0.5, 0, 1), VALUES(1, 0, 0, NAN)};
+  bopt_qp qp = BOPT_QP(.count = 5, .n = 2, .m = 1, .A = SHARED(1, -1), .row_lower = SHARED(1),
+                       .row_upper = SHARED(1));
+  bopt_result out = result_new(5, 2, 1);
+  for (int k = 0; k < 3; k++) {
+    qp.H = bopt_shared(hessians[k]);
+    solve(solver, &qp, &out);
+    for (int i = 0; i < 5; i++) expect_status(&qp, &out, i, k ? BOPT_INVALID_DATA : BOPT_NONCONVEX);
+  }
+  result_free(&out);
+  bopt_destroy(solver);
+}
