@@ -104,7 +104,8 @@ bopt_error put_tableau_passes_first(bopt_solver *solver, job *job, request asked
   if (has_cheap_attempts(&attempts) && !shares_matrices) return BOPT_OK;
   bool bounded = has_bounds(qp);
   const bool visible = qp->count > 0 && qp->memory == BOPT_MEMORY_HOST && !asked.drawn;
-  if (visible && !qp->A.stride) TRY(analyse_rows(solver, job, shares_matrices, &bounded));
+  const bool shares_rows = !qp->A.stride && (qp->A.data || qp->m == 0);
+  if (visible && shares_rows) TRY(analyse_rows(solver, job, shares_matrices, &bounded));
   layout shape = job->layout;
   job->layout = attempts;
   shape.kind = TABLEAU_PASS;

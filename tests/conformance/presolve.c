@@ -35,7 +35,7 @@ static batch as_rows(const batch *tidy) {
     for (int k = 0; k < N + GENERAL; k++) {
       write_as_row(from, k, 1 + k, from.upper[k], p, 2 * k);
       write_as_row(from, k, -0.1, from.lower[k], p, 2 * k + 1);
-      if (k >= N) write_as_row(from, k, 3, from.upper[k] + (double)(i % 2), p, N + GENERAL + k);
+      if (k >= N) write_as_row(from, k, 3, from.upper[k] + (double)(i % 2), p, N + 2 * GENERAL + k);
     }
     p.row_upper[EMPTY] = -7e-18;
     row_of(p, FREE)[0] = row_of(p, FREE)[1] = 1;

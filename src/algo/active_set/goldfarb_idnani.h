@@ -118,7 +118,7 @@ FN void keep_endless_direction(const tableau *b, mask which, tableau_step s, rea
 
 typedef struct {
   mask converged; /* next to nothing is left violated */
-  mask endless;   /* step 3 found no end */
+  mask endless;   /* step 3 found no end; if converged too, that is likely rounding */
 } dual_outcome;
 
 /* progress.violation carries the p of step 1 in its last bits, and keeps it after a blocked step.
@@ -150,6 +150,5 @@ FN dual_outcome find_active_set(task *t, tableau *b, gram_source from, mask whic
     choose_next_index(t, b, s, &progress);
   }
   outcome.converged = which & has_converged(progress);
-  outcome.endless = without(outcome.endless, outcome.converged);
   return outcome;
 }

@@ -234,7 +234,8 @@ BULK proposal solve_own_qp(task *t, int run, dual_runs *runs) {
   if (anyone(b.exact_edges) && !t->findings.has_gram) form_gram_matrix(t);
   start_tableau(t, &b, which);
   const dual_outcome outcome = find_active_set(t, &b, OWN_GRAM, which);
-  p.conflict = outcome.endless & (run == FEASIBILITY_RUN ? everybody() : definite);
+  p.conflict = without(outcome.endless, outcome.converged) &
+               (run == FEASIBILITY_RUN ? everybody() : definite);
   if (anyone(p.conflict)) explain_endless_step(t, &b, p.conflict);
   if (b.pivots > 0) recover_x(t, &b);
   if (run == FEASIBILITY_RUN) {
@@ -246,8 +247,8 @@ BULK proposal solve_own_qp(task *t, int run, dual_runs *runs) {
   if (!anyone(outcome.converged)) fill_candidate(t, &b, true);
   p.optimum = offer_and_refine(t, &b, outcome.converged, &runaway);
   runs->has_ray |= runaway;
-  runs->doubted |= runaway | without(which, outcome.converged);
-  runs->open = without(p.optimum, definite);
+  runs->doubted |= runaway | outcome.endless | without(which, outcome.converged);
+  runs->open = without(p.optimum, definite | outcome.endless);
   if (anyone(runs->open))
     copy_where(everybody(), variables(t), gram_of(t).value, gram_of(t).centre);
   return p;

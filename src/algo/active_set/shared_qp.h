@@ -86,9 +86,9 @@ FN void replace_working_set(task *t, mask which, mask taking, reals from) {
 /* As many as cost less than starting afresh. Both costs are counts of instructions on lanes. */
 FN int affordable_corrections(const task *t) {
   const guess_state *guess = &t->guess;
-  const double k = fmax(guess->last_size, 0.5 * guess->size), w = form_of(t)->order;
+  const double k = fmax((double)guess->last_size, 0.5 * guess->size), w = form_of(t)->order;
   const double trial =
-      1200 + 45 * w + 5 * w * fmin(k, form_of(t)->most_by_gram) + k * k * (14 + k / 3);
+      1200 + 45 * w + 5 * w * fmin(k, (double)form_of(t)->most_by_gram) + k * k * (14 + k / 3);
   return (int)((2 + 1.3 * k) * (900 + 60 * w + 1.2 * w * k) / trial);
 }
 
