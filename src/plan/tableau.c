@@ -29,15 +29,25 @@ void allow_dantzig_start(job *job) {
   shape->most_pivots = shape->dantzig_pivots = dantzig_pivots(shape->n, shape->m);
 }
 
-static void set_qp_tableau(bool bounded, bool formed_once, layout *shape) {
-  const int n = shape->n, rows = shape->kept_rows, order = rows + (bounded ? n : 0);
-  const bool dantzig = may_suit_dantzig(shape, bounded);
+/* What the planner has learnt of a batch. */
+typedef struct {
+  bool bounded;         /* by the caller, or by presolve */
+  bool shares_matrices; /* and has enough members to profit */
+  bool on_blas;         /* it has too few for lanes */
+} batch_traits;
+
+static void set_qp_tableau(batch_traits batch, layout *shape) {
+  const int n = shape->n, rows = shape->kept_rows, order = rows + (batch.bounded ? n : 0);
+  const bool dantzig = may_suit_dantzig(shape, batch.bounded);
+  /* Without the analysis, each team forms the Gram matrix of shared matrices once. */
+  const bool formed_once = batch.shares_matrices && !shape->shares_rows;
   shape->tableau = dantzig ? DANTZIG : GOLDFARB_IDNANI;
   shape->tableau_order = order;
   shape->dantzig_pivots = dantzig ? dantzig_pivots(n, rows) : 0;
   shape->most_pivots = goldfarb_idnani_pivots(order < n ? order : n);
   const bool diagonal = shape->hessian != HESSIAN_GENERAL;
-  const bool cheap_columns = (diagonal || order > 2 * rows) && n <= MOST_VARIABLES_BY_COLUMNS;
+  const bool cheap_columns =
+      (diagonal || order >= 2 * rows) && n <= MOST_VARIABLES_BY_COLUMNS && !batch.on_blas;
   shape->may_form_gram = rows <= most_rows_for_gram(n) && (formed_once || !cheap_columns);
   shape->gram_violations = !shape->may_form_gram ? INT_MAX
                            : formed_once         ? 1
@@ -57,29 +67,25 @@ static bool has_cheap_attempts(const layout *shape) {
          (shape->hessian == HESSIAN_DIAGONAL && shape->n > most_diagonal_variables(shape->m));
 }
 
-/* Whether the least-distance form repays its making. Only a plan that may choose its executor may
- * depend on the count. */
-static bool is_worth_a_form(const bopt_solver *solver, const layout *shape, request asked,
+/* Whether the least-distance form repays its making. */
+static bool is_worth_a_form(const bopt_solver *solver, const layout *shape, bool fixed,
                             int64_t count) {
-  const bool fixed = asked.executor != BOPT_EXECUTOR_AUTO;
   if (shape->kkt_form == BOPT_FORM_SPARSE) {
     const double each = 1e9 * estimated_seconds(solver, shape);
     return !fixed && form_nanoseconds(shape->n, shape->m) < (double)count * each / 2 &&
            most_cheap_pivots(shape->n, shape->m, each) > 0;
   }
-  if (has_cheap_attempts(shape) && shape->n > most_shared_diagonal_variables(shape->m))
-    return false;
-  return fixed || count >= FEWEST_FOR_LANES || shape->n + shape->m <= ALWAYS_ON_LANES;
+  return !has_cheap_attempts(shape) || shape->n <= most_shared_diagonal_variables(shape->m);
 }
 
 /* Adds the passes for a QP, whose tableau layout has been presolved. */
-static void put_qp_passes_first(const bopt_solver *solver, job *job, layout shape, bool bounded,
-                                bool shares_matrices) {
+static void put_qp_passes_first(const bopt_solver *solver, job *job, layout shape,
+                                batch_traits batch) {
   const int n = shape.n, rows = shape.kept_rows;
   const bool own = !has_cheap_attempts(&shape);
-  set_qp_tableau(bounded, shares_matrices && !shape.shares_rows, &shape);
+  set_qp_tableau(batch, &shape);
   if (own) put_first(job, shape);
-  if (!shares_matrices || !shape.shares_rows || rows > most_rows_for_gram(n)) return;
+  if (!batch.shares_matrices || !shape.shares_rows || rows > most_rows_for_gram(n)) return;
   shape.kind = SHARED_PASS;
   if (own) {
     shape.most_violations = shape.dantzig_pivots ? most_violations_beside_dantzig(n) : INT_MAX;
@@ -99,19 +105,24 @@ bopt_error put_tableau_passes_first(bopt_solver *solver, job *job, request asked
   const bool forced =
       solver->kkt_form == BOPT_FORM_SPARSE || (!lp && solver->kkt_form == BOPT_FORM_DUAL);
   if (!admits_a_tableau(job) || forced) return BOPT_OK;
-  const bool shares_matrices = !lp && !qp->H.stride && !qp->A.stride &&
-                               is_worth_a_form(solver, &attempts, asked, sweep_count);
+  /* With a fixed executor, the plan may not depend on the count. */
+  const bool fixed = asked.executor != BOPT_EXECUTOR_AUTO;
+  const bool shares_rows =
+      (fixed || sweep_count >= FEWEST_FOR_ANALYSIS) && !qp->A.stride && (qp->A.data || qp->m == 0);
+  const bool shares_matrices =
+      !lp && shares_rows && !qp->H.stride && is_worth_a_form(solver, &attempts, fixed, sweep_count);
   if (has_cheap_attempts(&attempts) && !shares_matrices) return BOPT_OK;
-  bool bounded = has_bounds(qp);
+  batch_traits batch = {has_bounds(qp), shares_matrices,
+                        !fixed && sweep_count < FEWEST_FOR_LANES &&
+                            qp->n + qp->m > ALWAYS_ON_LANES};
   const bool visible = qp->count > 0 && qp->memory == BOPT_MEMORY_HOST && !asked.drawn;
-  const bool shares_rows = !qp->A.stride && (qp->A.data || qp->m == 0);
-  if (visible && shares_rows) TRY(analyse_rows(solver, job, shares_matrices, &bounded));
+  if (visible && shares_rows) TRY(analyse_rows(solver, job, shares_matrices, &batch.bounded));
   layout shape = job->layout;
   job->layout = attempts;
   shape.kind = TABLEAU_PASS;
   shape.method = BOPT_METHOD_TABLEAU;
   if (!lp) {
-    put_qp_passes_first(solver, job, shape, bounded, shares_matrices);
+    put_qp_passes_first(solver, job, shape, batch);
   } else if (shape.m > 0 && (int64_t)shape.kept_rows * shape.n <= MOST_DUAL_SIMPLEX_ENTRIES) {
     shape.tableau = DUAL_SIMPLEX;
     shape.most_pivots = dual_simplex_pivots(shape.n, shape.kept_rows);

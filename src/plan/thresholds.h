@@ -11,6 +11,8 @@
 
 /* n + m. Beyond it a tableau takes hundreds of megabytes for each problem. */
 enum { MOST_TABLEAU_CONSTRAINTS = 4000 };
+/* Timed: fewer members do not repay the analysis of their shared matrices. */
+enum { FEWEST_FOR_ANALYSIS = 5 };
 /* m n. Timed: each pivot of the dual simplex method updates all entries, and beyond this the
  * interior-point method wins. */
 enum { MOST_DUAL_SIMPLEX_ENTRIES = 25000 };
