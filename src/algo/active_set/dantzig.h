@@ -40,7 +40,7 @@ FN mask suits_dantzig(const task *t) {
 }
 
 /* column = K[:, p] - column, for K without the penalties: the first vectors add those. */
-BULK void subtract_from_hessian(const task *t, const tableau *b, real p, reals column) {
+FN void subtract_from_hessian(const task *t, const tableau *b, real p, reals column) {
   const int n = variables(t);
   const mask is_variable = p < (double)n;
   const place row = place_of(only(is_variable, p) * (double)t->job->layout.pitch);

@@ -60,13 +60,14 @@ typedef enum { SHARED_GRAM, OWN_GRAM } gram_source;
 
 /* Puts constraint k outside S, with its value at x0 and with K[k, k]. It has its limits. */
 FN void start_outside(const tableau *b, int k, real value, real diagonal) {
+  const real lower = b->lower[k], upper = b->upper[k], d = larger(diagonal, splat(LEAST_DIAGONAL));
   b->dependent[k] = value;
   b->independent[k] = b->side[k] = b->pivoted[k] = splat(0);
-  b->low[k] = b->lower[k];
-  b->high[k] = b->upper[k];
-  b->diagonal[k] = larger(diagonal, splat(LEAST_DIAGONAL));
-  b->edge[k] = (1 + EDGE_FLOOR) * b->diagonal[k];
-  b->priority[k] = pick(b->lower[k] == b->upper[k], splat(EQUALITY_PRIORITY), splat(1));
+  b->low[k] = lower;
+  b->high[k] = upper;
+  b->diagonal[k] = d;
+  b->edge[k] = (1 + EDGE_FLOOR) * d;
+  b->priority[k] = pick(lower == upper, splat(EQUALITY_PRIORITY), splat(1));
 }
 
 /* v = factor K[:, p] + sign v, for the K of the batch's analysis. */
@@ -103,7 +104,7 @@ FN void add_or_drop(const tableau *b, mask which, tableau_step s) {
 
 /* y[k], from a dependent or from a change of one. */
 FN real multiplier_from(const tableau *b, int k, real dependent) {
-  return dependent * only(is_pivoted(b, k), -1.0 / b->diagonal[k]);
+  return dependent * b->pivoted[k];
 }
 
 /* The direction of y in a step that nothing ends. */

@@ -198,8 +198,7 @@ BULK void solve_for_constraint(const task *t, real p) {
 
 /* column = K[:, p] - column. The problems with exact edges have K whole. The others learn K[p, p]
  * here. */
-BULK void subtract_from_own_gram(const task *t, const tableau *b, mask which, real p,
-                                 reals column) {
+FN void subtract_from_own_gram(const task *t, const tableau *b, mask which, real p, reals column) {
   const matrix gram = gram_of(t).gram;
   const reals value = candidate_of(t).value;
   const place row = place_of(p * (double)gram.row_step);

@@ -28,6 +28,8 @@
 #define LEAST_RATE 1e-10
 /* What stands for a d of 0. */
 #define LEAST_DIAGONAL 1e-200
+/* A score of 0 with an index would be subnormal, and slow to multiply. */
+#define NO_BLOCKER 0x1p-800
 
 typedef struct {
   int order;
@@ -37,7 +39,7 @@ typedef struct {
   reals dependent, independent;
   reals low, high; /* the range that the dependent must end in */
   reals diagonal;  /* d */
-  reals pivoted;   /* 1 or 0 */
+  reals pivoted;   /* -1 / d, or 0 */
   reals priority;  /* weighs a violation of the range; 0 while pivoted */
   reals edge;      /* T[k, k], while k is not pivoted */
   reals side;      /* 1 at the lower limit, -1 at the upper one, or 0 */
@@ -83,7 +85,7 @@ FN reals pivot_vector(const tableau *b, int number) { return b->vectors + number
 FN mask is_pivoted(const tableau *b, int k) { return b->pivoted[k] != 0; }
 
 /* u[k] of a pivoted index, from its dependent or from a change of that. */
-FN real unscaled(const tableau *b, int k, real dependent) { return -dependent / b->diagonal[k]; }
+FN real unscaled(const tableau *b, int k, real dependent) { return dependent * b->pivoted[k]; }
 
 /* The range of the multiplier of a constraint on this side of the working set. */
 FN real least_multiplier(real side, mask equality) {
@@ -95,7 +97,7 @@ FN real most_multiplier(real side, mask equality) {
 
 /* The largest violation of a range over sqrt T[k, k], which is the steepest-edge rule. index_in()
  * gives its k. */
-BULK real worst_violation(const tableau *b) {
+FN real worst_violation(const tableau *b) {
   real worst = splat(0);
   EACH_WITH_WORD(k, index, b->order) {
     const real violation = larger(b->low[k] - b->dependent[k], b->dependent[k] - b->high[k]);
@@ -187,7 +189,7 @@ FN real closeness_of(real rate, real dependent, real low, real high) {
 /* The pivoted index whose dependent first leaves its range along direction * column. Its score is
  * the reciprocal of that step. */
 FN real find_blocker(const tableau *b, reals column, real direction) {
-  real best = splat(0);
+  real best = splat(NO_BLOCKER);
   EACH_WITH_WORD(k, index, b->order) {
     const real closeness =
         closeness_of(direction * column[k], b->dependent[k], b->low[k], b->high[k]);
@@ -198,7 +200,7 @@ FN real find_blocker(const tableau *b, reals column, real direction) {
 
 /* The same by the list of pivots. A rate counts only if its square is at least noise * d[k]. */
 FN real find_blocker_in_list(const tableau *b, reals column, real direction, real noise) {
-  real best = splat(0);
+  real best = splat(NO_BLOCKER);
   EACH(i, b->pivots) {
     const place k = place_of(b->index[i]);
     const real rate = direction * entry_at(column, k);
@@ -214,7 +216,7 @@ FN real find_blocker_in_list(const tableau *b, reals column, real direction, rea
 
 /* The shorter of two steps along T[:, p]: the full one, violation / T[p, p], and the one at which
  * the dependent of a pivoted index meets the end of its range. */
-BULK tableau_step ratio_test(const tableau *b, real p, reals column) {
+FN tableau_step ratio_test(const tableau *b, real p, reals column) {
   const place own = place_of(p);
   const real value = entry_at(b->dependent, own), pivot = entry_at(column, own);
   const real gap = clamp(value, entry_at(b->low, own), entry_at(b->high, own)) - value;
@@ -250,8 +252,9 @@ FN void move_along_column(tableau *b, mask which, tableau_step s, reals column) 
   const real per_pivot = only(which & s.full, 1.0 / s.pivot);
   const real per_edge = only(b->exact_edges, per_pivot);
   EACH(k, b->order) {
-    b->dependent[k] += change * column[k];
-    b->edge[k] -= per_edge * column[k] * column[k];
+    const real rate = column[k];
+    b->dependent[k] += change * rate;
+    b->edge[k] -= per_edge * rate * rate;
   }
   if (TEAM_RANK == 0) {
     put_at(b->independent, own, moved);
@@ -281,7 +284,7 @@ FN void set_tableau_entry(const tableau *b, mask which, real k, tableau_entry e)
     put_at(b->high, to, pick(e.pivoted, -d * e.low, e.high));
     put_at(b->independent, to, e.independent);
     put_at(b->side, to, e.side);
-    put_at(b->pivoted, to, only(e.pivoted, splat(1)));
+    put_at(b->pivoted, to, only(e.pivoted, -1.0 / d));
     put_at(b->priority, to, only(opposite(e.pivoted), splat(1)));
   }
   team_sync();

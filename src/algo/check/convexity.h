@@ -6,8 +6,8 @@
 #include "algo/problem/load.h"
 
 /* Looks at the diagonal of H. Of a general H, it assembles the sum with the shift that rounding may
- * account for, whose pivots tell the rest. */
-BULK void inspect_diagonal(task *t) {
+ * account for, whose pivots tell the rest. A strict look takes the least that the shift can be. */
+BULK void inspect_diagonal(task *t, bool strict) {
   const int n = variables(t);
   const reals curvature = problem_of(t).curvature, scale = scratch_of(t).a,
               shifted = scratch_of(t).b;
@@ -20,12 +20,15 @@ BULK void inspect_diagonal(task *t) {
   t->findings.nonconvex = team_min(lowest) < -floor;
   if (t->job->layout.hessian != HESSIAN_GENERAL) return;
 
-  EACH(j, n) scale[j] = 1.0 / square_root(larger(curvature[j], floor));
-  team_sync();
-  hessian_times(t, ABSOLUTE, scale, shifted);
-  real norm = splat(0);
-  EACH(j, n) norm = larger(norm, shifted[j] * scale[j]);
-  norm = smaller(team_max(norm), splat(n)); /* no semidefinite matrix has more */
+  real norm = splat(1);
+  if (!strict) {
+    EACH(j, n) scale[j] = 1.0 / square_root(larger(curvature[j], floor));
+    team_sync();
+    hessian_times(t, ABSOLUTE, scale, shifted);
+    norm = splat(0);
+    EACH(j, n) norm = larger(norm, shifted[j] * scale[j]);
+    norm = smaller(team_max(norm), splat(n)); /* no semidefinite matrix has more */
+  }
   EACH(j, n)
     shifted[j] = curvature[j] + ROUNDED_CURVATURE * norm * magnitude(curvature[j]) + 2 * floor;
   if (is_sparse(t)) {
@@ -39,7 +42,7 @@ BULK void inspect_diagonal(task *t) {
 
 FN void inspect_hessian(task *t) {
   t->findings.bad_hessian = load_hessian(t);
-  inspect_diagonal(t);
+  inspect_diagonal(t, false);
 }
 
 FN void inspect_pivots(task *t) {
@@ -51,12 +54,14 @@ FN void inspect_pivots(task *t) {
 
 /* For an H that was loaded unchecked. A shared one is inspected once. */
 BULK void require_convexity(task *t, mask which) {
-  if (!t->findings.inspected) {
-    inspect_diagonal(t);
+  mask suspect = everybody();
+  for (int look = 0; look < 2 && !t->findings.inspected && anyone(suspect); look++) {
+    inspect_diagonal(t, look == 0);
     if (t->job->layout.hessian == HESSIAN_GENERAL) {
       finish_factor(t);
       inspect_pivots(t);
     }
+    suspect = t->findings.nonconvex &= suspect;
   }
   t->findings.inspected = true;
   decide(t, which & t->findings.nonconvex, BOPT_NONCONVEX);

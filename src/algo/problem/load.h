@@ -10,6 +10,7 @@
 FN real load_and_sum(const task *t, bopt_array array, matrix to) {
   const source from = open_source(&t->group, array);
   real sum = splat(0), odd_sum = splat(0);
+  if (to.row_step == to.columns) to = row_major(to.data, 1, to.rows * to.columns, 0);
   for (int i = 0; i < to.rows; i++) {
     const reals row = to.data + i * to.row_step;
     const int64_t first = (int64_t)i * to.columns;

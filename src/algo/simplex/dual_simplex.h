@@ -26,6 +26,8 @@
 /* A bound this large that admits 0 was typed in place of infinity. */
 #define TYPED_INFINITY 1e8
 
+enum { ROWS_TOGETHER = 4 };
+
 typedef struct {
   matrix table; /* (m + 1) x (n + 1): T, and in column n the basic values */
   /* n each, for the nonbasic constraints. */
@@ -173,27 +175,35 @@ FN real entering_column(const simplex_table *s, place start, real direction) {
   return team_max(best);
 }
 
-/* T -= column row', where row is T[r, :] / T[r, q]. The pivot's own row and column have been
- * cleared. */
-FN void update_table(const simplex_table *s) {
+FN void update_table_rows(const simplex_table *s, int first, int rows) {
   const int n = s->table.columns - 1;
-  EACH(i, s->table.rows) {
-    const reals row = table_row(s, i);
-    const real factor = s->column[i];
-    real squares[4] = {splat(1e-200), splat(0), splat(0), splat(0)};
-    for (int j = 0; j + 4 <= n; j += 4) {
-      real entry[4];
-      for (int r = 0; r < 4; r++) entry[r] = row[j + r] - factor * s->row[j + r];
-      for (int r = 0; r < 4; r++) row[j + r] = entry[r];
-      for (int r = 0; r < 4; r++) squares[r] += entry[r] * entry[r];
+  real factor[ROWS_TOGETHER], squares[ROWS_TOGETHER];
+  UNROLLED for (int r = 0; r < rows; r++) factor[r] = s->column[first + r],
+                                          squares[r] = splat(1e-200);
+  for (int j = 0; j < n; j++) {
+    const real pivot_row = s->row[j];
+    UNROLLED for (int r = 0; r < rows; r++) {
+      const real entry = table_row(s, first + r)[j] -= factor[r] * pivot_row;
+      squares[r] += entry * entry;
     }
-    for (int j = n & ~3; j < n; j++) {
-      row[j] -= factor * s->row[j];
-      squares[0] += row[j] * row[j];
-    }
-    row[n] -= factor * s->row[n];
-    s->length[i] = (squares[0] + squares[2]) + (squares[1] + squares[3]);
   }
+  UNROLLED for (int r = 0; r < rows; r++) {
+    table_row(s, first + r)[n] -= factor[r] * s->row[n];
+    s->length[first + r] = squares[r];
+  }
+}
+
+/* T -= column row', where row is T[r, :] / T[r, q]. The pivot's own row and column have been
+ * cleared. A thread on its own takes several rows together. */
+FN void update_table(const simplex_table *s) {
+  const int rows = s->table.rows;
+  int done = 0;
+  if (TEAM_SIZE == 1) {
+    for (; done + ROWS_TOGETHER <= rows; done += ROWS_TOGETHER)
+      update_table_rows(s, done, ROWS_TOGETHER);
+    if (done + 2 <= rows) update_table_rows(s, done, 2), done += 2;
+  }
+  EACH(i, rows - done) update_table_rows(s, done + i, 1);
   team_sync();
 }
 

@@ -108,6 +108,7 @@ FN void scatter_pair(double *const *to, int64_t offset, real first, real second)
 #endif
 }
 
+/* In bytes, so that an access needs no arithmetic. */
 typedef struct {
   int64_t lane[LANES];
 } place;
@@ -115,35 +116,27 @@ typedef struct {
 #define EVERY_LANE _Pragma("GCC unroll 8") for (int lane = 0; lane < LANES; lane++)
 
 FN place place_of(real index) {
-  const word whole = bits_of(index + 0x1p52) & 0xffffffffULL;
+  const word whole = (bits_of(index + 0x1p52) & 0xffffffffULL) * sizeof(real);
   place at;
   EVERY_LANE at.lane[lane] = (int64_t)whole[lane];
   return at;
 }
 
-FN int64_t index_of_lane(place at, int lane) { return at.lane[lane]; }
+FN int64_t index_of_lane(place at, int lane) { return (uint64_t)at.lane[lane] / sizeof(real); }
 
-FN real with_lane(real old, real from, int lane) {
-#if LANES == 8
-  return _mm512_mask_blend_pd((__mmask8)(1 << lane), old, from);
-#elif LANES == 4
-  return lane == 0   ? _mm256_blend_pd(old, from, 1)
-         : lane == 1 ? _mm256_blend_pd(old, from, 2)
-         : lane == 2 ? _mm256_blend_pd(old, from, 4)
-                     : _mm256_blend_pd(old, from, 8);
-#else
-  return lane ? (real){old[0], from[1]} : (real){from[0], old[1]};
-#endif
+FN double *number_at(const real *array, place at, int lane) {
+  return (double *)((const char *)array + at.lane[lane]) + lane;
 }
 
+/* A load of one number need not wait for put_at's store to reach the cache, as a wider one must. */
 FN real entry_at(const real *array, place at) {
-  real entry = array[at.lane[0]];
-  EVERY_LANE entry = lane ? with_lane(entry, array[at.lane[lane]], lane) : entry;
-  return entry;
+  const double *from[LANES];
+  EVERY_LANE from[lane] = number_at(array, at, lane);
+  return gather(from, 0);
 }
 
 FN void put_at(reals array, place at, real value) {
-  EVERY_LANE array[at.lane[lane]][lane] = value[lane];
+  EVERY_LANE *number_at(array, at, lane) = value[lane];
 }
 
 #include "algo/base/solo.h"

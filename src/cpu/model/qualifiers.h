@@ -8,3 +8,7 @@
 #endif
 #define BULK static __attribute__((noinline, unused))
 #define CALLED BULK
+
+#ifdef __clang__ /* it would unroll by a count before inlining has made the bound a constant */
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#endif
