@@ -11,20 +11,16 @@
 #include "simplex/dual_simplex.h"
 
 /* In the order in which a tableau pass takes them. */
-enum {
-  CROSSED_ROWS,
-  FIRST_METHOD,
-  FIRST_DUAL_RUN,
-  LAST_DUAL_RUN = FIRST_DUAL_RUN + FEASIBILITY_RUN
-};
+enum { CROSSED_ROWS, FIRST_METHOD, FIRST_QP_RUN, LAST_QP_RUN = FIRST_QP_RUN + FEASIBILITY_RUN };
 
 /* Each stage makes proposals for some of the problems that the earlier ones left. */
-FN proposal run_stage(task *t, int stage, dual_runs *runs) {
+FN proposal run_stage(task *t, int stage, qp_runs *runs) {
   const tableau_method method = t->job->layout.tableau;
   proposal p = no_proposal();
   if (stage == CROSSED_ROWS) {
     p.conflict = undecided(t) & merge_limits(t);
     if (anyone(p.conflict)) {
+      if (method != DUAL_SIMPLEX) require_convexity(t, p.conflict);
       explain_crossing(t, certificate_of(t));
       fill(candidate_of(t).value, variables(t), splat(0));
     }
@@ -34,8 +30,8 @@ FN proposal run_stage(task *t, int stage, dual_runs *runs) {
     const mask suited = undecided(t) & suits_dantzig(t);
     if (anyone(suited)) require_convexity(t, suited);
     if (anyone(suited & undecided(t))) p.optimum = solve_by_dantzig(t, suited & undecided(t));
-  } else if (stage >= FIRST_DUAL_RUN && method != DUAL_SIMPLEX) {
-    p = solve_own_qp(t, stage - FIRST_DUAL_RUN, runs);
+  } else if (stage >= FIRST_QP_RUN && method != DUAL_SIMPLEX) {
+    p = solve_own_qp(t, stage - FIRST_QP_RUN, runs);
   }
   return p;
 }
@@ -43,8 +39,8 @@ FN proposal run_stage(task *t, int stage, dual_runs *runs) {
 FN void run_tableau_methods(task *t) {
   load_unchecked_problem(t);
   bool has_units = false;
-  dual_runs runs = {everybody(), nobody(), nobody()};
-  for (int stage = 0; stage <= LAST_DUAL_RUN && anyone(undecided(t)) && !t->stop; stage++) {
+  qp_runs runs = {everybody(), nobody(), nobody()};
+  for (int stage = 0; stage <= LAST_QP_RUN && anyone(undecided(t)) && !t->stop; stage++) {
     const proposal p = run_stage(t, stage, &runs);
     if (anyone(p.optimum | p.conflict | p.ray)) judge_proposal(t, p, &has_units);
   }

@@ -125,7 +125,7 @@ static bopt_error open_share(gpu_pool *pool, const pipeline *p, share *s) {
   cudaStream_t stream = stream_of(pool, p, device->slots);
   if (staged->family) {
     const draw_launch draw = {.shape = staged->family->shape,
-                              .shared = (double *)(shared + staged->pattern_bytes)};
+                              .shared = (double *)(shared + staged->planned_bytes)};
     TRY(launch_draw(pool, draw, device->slots[0].workspace, stream));
   }
   TRY(upload_shared(pool, staged, shared, stream));
@@ -144,7 +144,7 @@ static bopt_error start_chunk(gpu_pool *pool, const pipeline *p, const share *s,
     const draw_launch draw = {.shape = staged->family->shape,
                               .first = staged->family->first + first,
                               .count = count,
-                              .shared = (double *)(shared + staged->pattern_bytes),
+                              .shared = (double *)(shared + staged->planned_bytes),
                               .members = (double *)(arrays + at.inputs)};
     TRY(launch_draw(pool, draw, slot->workspace, stream));
   } else if (staged->input_bytes && (!p->stop || is_nonlinear(&staged->job->layout))) {

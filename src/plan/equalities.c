@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-/* If this many members agree, the others are not asked. */
+/* A sample votes first, and grows with the batch. If it is unanimous, the others are not asked. */
 enum { FEWEST_VOTERS = 8, MEMBERS_FOR_A_VOTER = 16, MOST_VOTERS = 32 };
 
 typedef struct {

@@ -100,12 +100,13 @@ static void end_with_active_set(job *job) {
   add_fallback(job, shape);
 }
 
-/* The default limit is that of the first method, and as much again for its fallbacks. */
+/* The default limit is that of the first method, and as much again for its fallbacks. The tableau
+ * passes may use their room for pivots six times over. */
 static void set_options(const bopt_solver *solver, job *job) {
   const layout *shape = &job->layout;
   const double moves = is_scalar_method(shape->method)
                            ? (double)ITERATIONS_PER_CONSTRAINT * (shape->n + shape->m)
-                           : shape->most_pivots;
+                           : 3.0 * shape->most_pivots;
   job->max_iterations = solver->max_iterations
                             ? solver->max_iterations
                             : (int)fmin(2 * (USUAL_ITERATIONS + moves), INT32_MAX);

@@ -91,6 +91,8 @@ static void put_qp_passes_first(const bopt_solver *solver, job *job, layout shap
     shape.most_violations = shape.dantzig_pivots ? most_violations_beside_dantzig(n) : INT_MAX;
   } else {
     shape.most_violations = most_cheap_pivots(n, rows, 1e9 * estimated_seconds(solver, &shape));
+    const int room = goldfarb_idnani_pivots(shape.most_violations);
+    if (room < shape.most_pivots) shape.most_pivots = room;
     shape.dantzig_pivots = 0;
     shape.kkt_form = BOPT_FORM_PRIMAL;
   }

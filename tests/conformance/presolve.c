@@ -99,6 +99,9 @@ CONFORMANCE(presolve, rows_that_cross_are_their_own_certificate) {
     expect_status(&qp, &out, 2, BOPT_OPTIMAL); /* they cross by a rounding error */
     if (has_tableau(s)) cr_assert_eq(out.iterations[1], 0);
   }
+  qp.H = SHARED(-1, 0, 0, 1);
+  solve(solver, &qp, &out);
+  expect_status(&qp, &out, 1, BOPT_NONCONVEX);
   result_free(&out);
   bopt_destroy(solver);
 }

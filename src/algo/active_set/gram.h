@@ -16,7 +16,7 @@ typedef struct {
   matrix solved; /* w x n: C L'^-1 D^-1 */
   matrix gram;   /* w x w: K */
   reals pivot;   /* n: D */
-  reals inverse; /* n: 1 / D */
+  reals inverse; /* n: 1 / D, with which a diagonal H solves */
   reals weight;  /* n: of the proximal term, or 0 */
   reals centre;  /* n: of that term */
   reals value;   /* N: x, then Ax */

@@ -10,7 +10,8 @@
 #include "algo/check/proposal.h"
 #include "goldfarb_idnani.h"
 
-enum { FEASIBILITY_RUN = 3 }; /* the number of the last */
+/* Run 0 has its centre at 0, runs 1 and 2 move it, and this is the last. */
+enum { FEASIBILITY_RUN = 3 };
 /* Refinement runs away if its step is still this share of x. */
 #define RUNAWAY_STEP 0.2
 
@@ -19,7 +20,7 @@ typedef struct {
   mask open;    /* takes the next run for an optimum */
   mask doubted; /* takes the last run */
   mask has_ray; /* in the certificate */
-} dual_runs;
+} qp_runs;
 
 /* Sets x = x0 and the limits. Returns how many of them x0 violates. */
 BULK real start_unconstrained(const task *t, const tableau *b, int run) {
@@ -209,7 +210,7 @@ FN mask prepare_hessian(task *t, mask which) {
 }
 
 /* Returns the problems that take this run, for which H has been factored. */
-FN mask begin_run(task *t, int run, dual_runs *runs) {
+FN mask begin_run(task *t, int run, qp_runs *runs) {
   const mask which = (run == FEASIBILITY_RUN ? runs->doubted : runs->open) & may_iterate(t);
   runs->open = nobody();
   if (!anyone(which)) return which;
@@ -218,7 +219,7 @@ FN mask begin_run(task *t, int run, dual_runs *runs) {
 }
 
 /* One run of the method. A problem with a definite H and a solution has only the first. */
-BULK proposal solve_own_qp(task *t, int run, dual_runs *runs) {
+BULK proposal solve_own_qp(task *t, int run, qp_runs *runs) {
   proposal p = no_proposal();
   mask which = begin_run(t, run, runs);
   if (!anyone(which)) return p;

@@ -7,7 +7,9 @@
  *   3. Goldfarb and Idnani's method finds the active set.
  *
  * The point then comes from that set alone, so a guess changes the time and the iteration count,
- * but no bit of the answer. What gets no verdict here goes to the tableau pass. */
+ * but no bit of the answer, provided that 3 would have converged. That is why this file, unlike
+ * the others, may branch on what all problems of a group have in common. What gets no verdict here
+ * goes to the tableau pass. */
 #pragma once
 
 #include "algo/check/answer.h"
@@ -48,7 +50,7 @@ BULK void step_to_start(const task *t, reals gradient, bool from_candidate) {
   block_multiply_transposed(PLAIN, analysis, &analysis->form.particular, miss, start);
   EACH(j, from_candidate ? n : 0) start[j] += value[j];
   team_sync();
-  add_projection(t, -1, gradient, start, start);
+  add_reduced_inverse(t, -1, gradient, start, start);
   apply_rows(t, PLAIN, start, start + n);
   const int32_t *constraint = constraints_of_form(t);
   EACH(k, analysis->form.order) working_set_of(t).origin[k] = start[constraint[k]];
@@ -249,7 +251,8 @@ FN void solve_shared_qp(task *t) {
     fill(working_set_of(t).earlier, b.order, splat(0));
   }
   load_vectors(t, nobody());
-  mask which = without(undecided(t), merge_limits(t)) & has_the_equalities(t);
+  const mask crossed = merge_limits(t);
+  mask which = without(undecided(t), crossed) & has_the_equalities(t);
   step_to_start(t, problem_of(t).g, false);
   const real violated = count_violations(t, &b);
   const mask crowded = which & (violated > (double)shape->most_violations);

@@ -13,7 +13,7 @@
 #define LEAST_WORKING_PIVOT 1e-10
 /* A slack or a multiplier is clearly not zero from this share of the point's size on, or more if
  * the working set is ill-conditioned. */
-#define CLEAR_MARGIN 1e-13
+#define CLEAR_MARGIN 1e-12
 /* A correction adds the limits that are violated by this share of the worst. All of them would
  * often be more than can hold together. */
 #define WORTH_ADDING 0.3
@@ -137,8 +137,9 @@ BULK void factor_working_gram(task *t) {
   if (is_ill_conditioned(t)) estimate_gains(t, &s, diagonal);
 }
 
-/* x += sign Z Z'v. Uses scratch b and c. */
-FN void add_projection(const task *t, double sign, reals v, reals from, reals x) {
+/* x = from + sign Z Z'v, where Z Z' is the inverse of H subject to the equalities. Uses scratch b
+ * and c. */
+FN void add_reduced_inverse(const task *t, double sign, reals v, reals from, reals x) {
   const batch_analysis *analysis = &t->job->analysis;
   const reals u = scratch_of(t).b, step = scratch_of(t).c;
   block_multiply(PLAIN, analysis, &analysis->form.basis, v, u);
@@ -182,7 +183,7 @@ BULK void solve_for_point(const task *t, const tableau *b, reals y) {
   apply_columns(t, PLAIN, c.multiplier + n, pull);
   EACH(j, n) pull[j] += c.multiplier[j];
   team_sync();
-  add_projection(t, 1, pull, s.start, c.value);
+  add_reduced_inverse(t, 1, pull, s.start, c.value);
   EACH(k, form_of(t)->bounds) {
     const int j = constraint[k];
     const real bound = pick(s.side[k] > 0, b->lower[k], b->upper[k]);

@@ -36,9 +36,9 @@ typedef struct {
  * of the other constraints C. */
 typedef struct {
   bool ready;       /* H is valid and convex */
-  bool regularized; /* H stands for H + PROXIMAL_WEIGHT diag H */
+  bool regularized; /* R, Z and K are those of H with a proximal term */
   int equalities, order;
-  int bounds;              /* the first of the order constraints */
+  int bounds;              /* how many of those are bounds, which come first */
   int equality;            /* indices: the constraints of E */
   int constraint;          /* indices: the order constraints of C */
   block_matrix particular; /* R' */

@@ -91,8 +91,8 @@ FN mask offer_candidate(task *t, mask offering) {
 }
 
 /* As offer_optimum, but without units, for a point in place that is within its bounds and has its
- * products. definite says for which problems it came from the factor of a definite H. Returns which
- * problems it makes optimal. */
+ * products. definite says for which problems it came from a definite factor of H, or of H subject
+ * to the equalities. Returns which problems it makes optimal. */
 BULK mask offer_complete_point(task *t, mask offering, mask definite, point p) {
   const kkt_residuals r = measure_residuals(t, p, false);
   const mask done =

@@ -39,14 +39,12 @@ BULK void judge_proposal(task *t, proposal p, bool *has_units) {
   const candidate_arrays c = candidate_of(t);
   if (!*has_units) equilibrate(t);
   *has_units = true;
-  if (anyone(p.optimum | p.ray)) {
-    EACH(k, constraints(t)) {
-      const real w = only(p.optimum, c.multiplier[k]); /* tidying drops the others */
-      c.working[k] = only(w > 0, splat(1)) - only(w < 0, splat(1));
-    }
-    team_sync();
-    tidy_candidate(t);
+  EACH(k, constraints(t)) {
+    const real w = only(p.optimum, c.multiplier[k]); /* tidying drops the others */
+    c.working[k] = only(w > 0, splat(1)) - only(w < 0, splat(1));
   }
+  move_into_bounds(t, c.value);
+  tidy_candidate(t);
   if (anyone(p.optimum)) offer_optimum(t, p.optimum, c.value, c.multiplier);
   const real allowed = splat(COMPONENTWISE_SHARE * t->job->tolerance);
   if (anyone(p.ray)) p.ray = offer_feasible_point(t, p.ray, c.value, c.multiplier, allowed);

@@ -46,13 +46,13 @@ bopt_error gpu_algebra_open(gpu_pool *pool, int index, const job *job, int64_t s
   g->index = index;
   g->job = *job;
   g->record_cells = record_cells;
-  const int64_t pattern_bytes =
+  const int64_t planned_bytes =
       job->pattern.nodes ? job->pattern.offset[PATTERN_ARRAYS] * (int64_t)sizeof(int32_t) : 0;
   if (enter(g) && session_step(s, gpu_open_stream(&g->pool, &s->stream)) &&
-      SESSION_RESERVE(s, &g->pattern, pattern_bytes) &&
+      SESSION_RESERVE(s, &g->pattern, planned_bytes) &&
       SESSION_RESERVE(s, &g->records, systems * record_cells * (int64_t)sizeof(double)) &&
       SESSION_RESERVE(s, &g->pivots, systems * job->layout.order * (int64_t)sizeof(int32_t))) {
-    copy(g, g->pattern.data, job->pattern.indices, pattern_bytes, cudaMemcpyHostToDevice);
+    copy(g, g->pattern.data, job->pattern.indices, planned_bytes, cudaMemcpyHostToDevice);
   }
   g->job.pattern.indices = (int32_t *)g->pattern.data;
   return leave(g) ? gpu_fail(pool, s->error, "%s", g->pool.message) : BOPT_OK;

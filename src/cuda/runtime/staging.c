@@ -52,8 +52,8 @@ bopt_error plan_staging(gpu_pool *pool, const job *job, const family_range *fami
     if (s->inputs[i] == COPIED_BY_CHUNK) s->input_bytes += bytes_of(inputs.item[i]);
   }
   const planned_list planned = planned_arrays(job);
-  for (int i = 0; i < PLANNED_ARRAYS; i++) s->pattern_bytes += aligned(planned.item[i].bytes);
-  s->shared_bytes += s->pattern_bytes;
+  for (int i = 0; i < PLANNED_ARRAYS; i++) s->planned_bytes += aligned(planned.item[i].bytes);
+  s->shared_bytes += s->planned_bytes;
   if (family) {
     s->shared_bytes += family->shape.shared_size * (int64_t)sizeof(double);
     s->input_bytes = family->shape.member_size * (int64_t)sizeof(double);
@@ -132,7 +132,7 @@ job chunk_job(const staging *s, int64_t first, int64_t count, char *shared, char
   chunk.pattern.indices = (int32_t *)shared;
   chunk.analysis.indices = (int32_t *)analysis;
   chunk.analysis.numbers = (double *)(analysis + aligned(planned.item[1].bytes));
-  shared += s->pattern_bytes;
+  shared += s->planned_bytes;
   if (s->family) chunk.qp = family_qp(&s->family->shape, count, (double *)shared, next);
   const input_list inputs = job_inputs(&chunk);
   for (int i = 0; i < JOB_INPUT_COUNT; i++) {

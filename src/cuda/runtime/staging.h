@@ -11,7 +11,7 @@ typedef struct {
   const family_range *family; /* if not NULL, the inputs are drawn instead */
   transport inputs[JOB_INPUT_COUNT], outputs[OUTPUT_COUNT];
   int home;                          /* the GPU of the arrays in place, or -1 */
-  int64_t pattern_bytes;             /* the first of the shared bytes: what the planner made */
+  int64_t planned_bytes;             /* the first of the shared bytes: what the planner made */
   int64_t shared_bytes;              /* copied or drawn once */
   int64_t input_bytes, output_bytes; /* for each problem */
 } staging;
