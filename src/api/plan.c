@@ -7,7 +7,9 @@
 bopt_error export_plan(bopt_solver *solver, job *job, bopt_plan *plan) {
   route made;
   TRY(IMPORT(solver, bopt_plan, method, plan, &made.plan));
-  TRY(make_plan(solver, options_request(solver), job, job->qp.count, &made));
+  request asked = options_request(solver);
+  asked.shown_only = true;
+  TRY(make_plan(solver, asked, job, job->qp.count, &made));
   export_struct(&made.plan, sizeof made.plan, plan);
   return BOPT_OK;
 }

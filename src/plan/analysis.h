@@ -1,4 +1,4 @@
-/* The planner's work on the matrices that a dense batch shares. It fills the job's analysis, whose
+/* The planner's work on what the members of a dense batch share. It fills the job's analysis, whose
  * arrays lie in the solver. */
 #pragma once
 

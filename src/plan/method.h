@@ -7,7 +7,8 @@
 typedef struct {
   bopt_method method;
   bopt_executor executor;
-  bool drawn; /* a GPU would draw the arrays itself, so those at hand only show the shape */
+  bool drawn;      /* a GPU would draw the arrays itself, so those at hand only show the shape */
+  bool shown_only; /* nothing is solved, so the members' own arrays are not read */
 } request;
 
 static inline request options_request(const bopt_solver *solver) {

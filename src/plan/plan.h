@@ -1,5 +1,5 @@
 /* The planner: looks once at a batch and chooses the KKT form, the executor and the workspace.
- * It reads shared arrays alone, so no member can change the plan. */
+ * Of the members' own numbers it reads only the pattern of A that all of them share. */
 #pragma once
 
 #include "method.h"

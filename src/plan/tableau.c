@@ -118,7 +118,10 @@ bopt_error put_tableau_passes_first(bopt_solver *solver, job *job, request asked
                         !fixed && sweep_count < FEWEST_FOR_LANES &&
                             qp->n + qp->m > ALWAYS_ON_LANES};
   const bool visible = qp->count > 0 && qp->memory == BOPT_MEMORY_HOST && !asked.drawn;
-  if (visible && shares_rows) TRY(analyse_rows(solver, job, shares_matrices, &batch.bounded));
+  /* A pattern that all members share is part of the plan too. */
+  const bool scans = !fixed && qp->A.stride && sweep_count >= FEWEST_TO_SCAN && !asked.shown_only;
+  if (visible && (shares_rows || scans))
+    TRY(analyse_rows(solver, job, shares_matrices, &batch.bounded));
   layout shape = job->layout;
   job->layout = attempts;
   shape.kind = TABLEAU_PASS;

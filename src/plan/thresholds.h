@@ -13,6 +13,8 @@
 enum { MOST_TABLEAU_CONSTRAINTS = 4000 };
 /* Timed: fewer members do not repay the analysis of their shared matrices. */
 enum { FEWEST_FOR_ANALYSIS = 5 };
+/* The same for a look at each member's own A. Among fewer, a pattern may also be chance. */
+enum { FEWEST_TO_SCAN = 32 };
 /* m n. Timed: each pivot of the dual simplex method updates all entries, and beyond this the
  * interior-point method wins. */
 enum { MOST_DUAL_SIMPLEX_ENTRIES = 25000 };

@@ -69,6 +69,42 @@ CONFORMANCE(presolve, serves_each_tableau_method) {
   expect_the_tidy_answers(s, DENSE_H, false, true);
 }
 
+/* Each member scales its rows in its own way. One has a further entry in a bound's row, and one a
+ * NaN. With a fixed executor such an A is not presolved, so the solver chooses here. */
+static void expect_a_shared_pattern_to_count(const setup *s, hessian_form form) {
+  enum { COUNT = 40, STRAY = 7, INVALID = 0 };
+  bopt_solver *solver = open_solver(s);
+  const bool on_gpu = s->executor == BOPT_EXECUTOR_CUDA_THREAD;
+  bopt_set_device(solver, on_gpu ? BOPT_DEVICE_CUDA : BOPT_DEVICE_CPU);
+  rng r = {4};
+  batch tidy = tidy_batch(COUNT, form, false, &r), b = as_rows(&tidy);
+  b.qp.A.stride = b.qp.g.stride;
+  for (int64_t i = 0; i < COUNT; i++) scale_rows(batch_member(&b, i), 1, &r);
+  row_of(batch_member(&b, STRAY), 0)[1] = 0.01;
+  row_of(batch_member(&b, INVALID), 2)[1] = NAN;
+  const member crossed = batch_member(&b, COUNT - 1);
+  crossed.row_upper[2 * N] -= 1000;
+  solve(solver, &tidy.qp, &tidy.out);
+  solve(solver, &b.qp, &b.out);
+  expect_status(&b.qp, &b.out, INVALID, BOPT_INVALID_DATA);
+  expect_status(&b.qp, &b.out, COUNT - 1, BOPT_INFEASIBLE);
+  cr_assert_eq(b.out.iterations[COUNT - 1], 0, "presolve sees the two rows cross");
+  for (int64_t i = 1; i < COUNT - 1; i++) {
+    expect_status(&b.qp, &b.out, i, BOPT_OPTIMAL);
+    if (i != STRAY) expect_near(b.out.objective + i, tidy.out.objective + i, 1, 1e-7);
+  }
+  batch_free(&tidy);
+  batch_free(&b);
+  bopt_destroy(solver);
+}
+
+CONFORMANCE(presolve, a_pattern_counts_where_the_values_differ) {
+  if (s->form || (s->executor != BOPT_EXECUTOR_BLAS && s->executor != BOPT_EXECUTOR_CUDA_THREAD))
+    return;
+  expect_a_shared_pattern_to_count(s, LINEAR);
+  expect_a_shared_pattern_to_count(s, DENSE_H);
+}
+
 /* 2x <= 2 is tighter than x <= 3, and x <= 0.5 than both. */
 CONFORMANCE(presolve, the_binding_row_takes_the_multiplier) {
   bopt_solver *solver = open_solver(s);

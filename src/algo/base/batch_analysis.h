@@ -1,4 +1,4 @@
-/* What the host finds once for a dense batch from the matrices that all its members share. It lies
+/* What the host finds once for a dense batch from what all its members share. It lies
  * in two arrays that any executor can take a copy of, so the fields here are offsets into those. */
 #pragma once
 
@@ -28,7 +28,9 @@ typedef struct {
   int target; /* indices: the constraint that each is */
   int start;  /* indices: the first merged row of each target, and one to end them */
   int row;    /* indices: the constraint that each merged row is */
-  int scale;  /* numbers: the target's value over that row's */
+  int column; /* indices: where that row has a large entry */
+  int scale; /* numbers: the target's value over that row's. Unless A is shared, only its sign holds
+              */
 } presolve_map;
 
 /* The equalities E x = b and H are eliminated by x = R b + Z u, where E R = I, E Z = 0, Z'H Z = I

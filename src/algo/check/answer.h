@@ -3,6 +3,7 @@
 
 #include "algo/problem/store.h"
 #include "certificate.h"
+#include "componentwise.h"
 
 /* A method goes on from a point that needs its rounding errors to pass, unless it misses by less
  * than this many tolerances without them. */

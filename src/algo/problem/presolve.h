@@ -38,9 +38,18 @@ FN int side_of_merged_row(const task *t, int e, bool below) {
   return shared_indices(t, map->row)[e] + (lower ? 0 : constraints(t));
 }
 
-FN real limit_from_row(const task *t, int e, bool below) {
-  const double scale = shared_numbers(t, t->job->analysis.presolve.scale)[e];
-  return problem_of(t).limit[side_of_merged_row(t, e, below)] * fabs(scale);
+/* The value of target k over that of merged row e. */
+FN real scale_of_merged_row(const task *t, int k, int e) {
+  const presolve_map *map = &t->job->analysis.presolve;
+  if (t->job->layout.shares_rows) return splat(shared_numbers(t, map->scale)[e]);
+  const int n = variables(t), pitch = t->job->layout.pitch;
+  const reals column = problem_of(t).rows + shared_indices(t, map->column)[e];
+  const real of_target = k < n ? splat(1) : column[(k - n) * pitch];
+  return of_target / column[(shared_indices(t, map->row)[e] - n) * pitch];
+}
+
+FN real limit_from_row(const task *t, int e, real scale, bool below) {
+  return problem_of(t).limit[side_of_merged_row(t, e, below)] * magnitude(scale);
 }
 
 FN mask limits_cross(real lower, real minus_upper) {
@@ -65,8 +74,9 @@ BULK mask merge_limits(const task *t) {
     const int k = target[i];
     real lower = limit[k], minus_upper = limit[count + k];
     for (int e = start[i]; e < start[i + 1]; e++) {
-      lower = larger(lower, limit_from_row(t, e, true));
-      minus_upper = larger(minus_upper, limit_from_row(t, e, false));
+      const real scale = scale_of_merged_row(t, k, e);
+      lower = larger(lower, limit_from_row(t, e, scale, true));
+      minus_upper = larger(minus_upper, limit_from_row(t, e, scale, false));
     }
     merged[k] = lower;
     merged[count + k] = minus_upper;
@@ -87,9 +97,11 @@ FN void return_multiplier(const task *t, int i, real w, reals multiplier) {
   mask taken = pick(below, limit[k], limit[count + k]) == binding;
   multiplier[k] += only(taken, w);
   for (int e = start[i]; e < start[i + 1]; e++) {
-    const real own = pick(below, limit_from_row(t, e, true), limit_from_row(t, e, false));
+    const real scale = scale_of_merged_row(t, k, e);
+    const real own =
+        pick(below, limit_from_row(t, e, scale, true), limit_from_row(t, e, scale, false));
     const mask takes = without(own == binding, taken);
-    multiplier[shared_indices(t, map->row)[e]] += only(takes, w * shared_numbers(t, map->scale)[e]);
+    multiplier[shared_indices(t, map->row)[e]] += only(takes, w * scale);
     taken |= takes;
   }
 }
