@@ -39,25 +39,39 @@ static range merged_range(const bopt_qp *qp, int64_t member, merged_constraint c
     const double scale = c.scale[e];
     const double lower = scale * (scale > 0 ? row.lower : row.upper);
     const double upper = scale * (scale > 0 ? row.upper : row.lower);
-    if (lower > all.lower) all.lower = lower;
-    if (upper < all.upper) all.upper = upper;
+    if (lower > all.lower || isnan(lower)) all.lower = lower;
+    if (upper < all.upper || isnan(upper)) all.upper = upper;
   }
   return all;
 }
 
-static bool is_equality(const bopt_qp *qp, int64_t member, merged_constraint c) {
+/* 1 for an equality, -1 for a range, and 0 for limits that cross or are NaN. */
+static int vote_of(const bopt_qp *qp, int64_t member, merged_constraint c) {
   const range r = merged_range(qp, member, c);
-  return isfinite(r.lower) && fabs(r.upper - r.lower) <= SLIGHT_CROSSING * fabs(r.lower);
+  if (isfinite(r.lower) && fabs(r.upper - r.lower) <= SLIGHT_CROSSING * fabs(r.lower)) return 1;
+  return r.lower < r.upper ? -1 : 0;
 }
 
 static bool is_mostly_equality(const bopt_qp *qp, const int64_t *voter, int voters,
                                merged_constraint c) {
-  int64_t ayes = 0;
-  for (int v = 0; v < voters; v++) ayes += is_equality(qp, voter[v], c);
-  if (ayes == 0 || ayes == voters) return ayes > 0;
-  ayes = 0;
-  for (int64_t member = 0; member < qp->count; member++) ayes += is_equality(qp, member, c);
-  return 2 * ayes > qp->count;
+  int64_t lead = 0;
+  for (int v = 0; v < voters; v++) lead += vote_of(qp, voter[v], c);
+  if (lead == voters || lead == -voters) return lead > 0;
+  lead = 0;
+  for (int64_t member = 0; member < qp->count; member++) lead += vote_of(qp, member, c);
+  return lead > 0;
+}
+
+static bool is_shared(const bopt_qp *qp, int k) {
+  return k < qp->n ? !qp->lower.stride && !qp->upper.stride
+                   : !qp->row_lower.stride && !qp->row_upper.stride;
+}
+
+/* Without a look at any member: its limits are shared, and equal. */
+static bool is_always_equality(const bopt_qp *qp, merged_constraint c) {
+  bool shared = is_shared(qp, c.own);
+  for (int e = 0; e < c.merged; e++) shared &= is_shared(qp, c.row[e]);
+  return shared && vote_of(qp, 0, c) > 0;
 }
 
 void sort_constraints(const job *job, constraint_lists *lists) {
@@ -83,7 +97,9 @@ void sort_constraints(const job *job, constraint_lists *lists) {
     }
     const range any = merged_range(qp, -1, c);
     const bool has_lower = any.lower != -INFINITY, has_upper = any.upper != INFINITY;
-    if (has_lower && has_upper && is_mostly_equality(qp, voter, voters, c)) {
+    if (has_lower && has_upper &&
+        (job->reads_members ? is_mostly_equality(qp, voter, voters, c)
+                            : is_always_equality(qp, c))) {
       lists->equality[lists->equalities++] = c.own;
     } else if (has_lower || has_upper) {
       lists->other[lists->others++] = c.own;

@@ -8,6 +8,6 @@ typedef struct {
   int32_t *equality, *other; /* with room for N each; both ascend */
 } constraint_lists;
 
-/* An equality is what most of the members make one. A constraint that can have no limit
- * is in neither list. */
+/* An equality is what most of the members make one, if the job reads them. A constraint that can
+ * have no limit is in neither list. */
 void sort_constraints(const job *job, constraint_lists *lists);

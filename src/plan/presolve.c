@@ -33,6 +33,7 @@ static bool has_no_limit(const bopt_qp *qp, int i) {
 static double inspect_row(int n, const double *row, const double *weight, int own,
                           row_finding *found) {
   double largest = 0, norm = 0, sum = 0;
+#pragma omp simd reduction(max : largest) reduction(+ : norm, sum)
   for (int j = 0; j < n; j++) {
     const double size = fabs(row[j]);
     largest = size > largest ? size : largest;
@@ -72,18 +73,16 @@ static void find_twin(int n, const double *a, row_finding *found, int i) {
  */
 static bool has_same_role(int n, const double *a, int i, const row_finding *found) {
   const double *row = a + (int64_t)i * n, lead = row[found->column];
-  if (found->target < n) {
-    const int entry = found->target; /* an empty row has none */
-    const double noise = entry == DROPPED ? 0 : SAME_ROW * fabs(lead);
-    int others = 0;
-    for (int j = 0; j < n; j++) others += fabs(row[j]) > noise;
-    return isnan(lead) || (entry == DROPPED ? others == 0 : others == 1 && lead * found->lead > 0);
-  }
-  const double *other = a + (int64_t)(found->target - n) * n, top = other[found->column];
-  const double noise = SAME_ROW * fabs(top * lead);
-  bool differs = false;
-  for (int j = 0; j < n; j++) differs |= fabs(top * row[j] - lead * other[j]) > noise;
-  return !differs && !(top * lead * found->scale <= 0);
+  const double *other = found->target < n ? row : a + (int64_t)(found->target - n) * n;
+  const double top = found->target < n ? 1 : other[found->column];
+  const double share = found->target < n ? 0 : lead;
+  double miss = 0; /* the sum of the magnitudes of top row - share other */
+#pragma omp simd reduction(+ : miss)
+  for (int j = 0; j < n; j++) miss += fabs(top * row[j] - share * other[j]);
+  if (found->target == DROPPED) return !(miss > 0);
+  if (found->target < n) miss -= fabs(lead);
+  const double noise = (found->target < n ? 1 : n) * SAME_ROW * fabs(top * lead);
+  return isnan(miss) || (miss <= noise && top * lead * found->scale > 0);
 }
 
 /* Keeps the rows whose role is not the same in all members. list has room for m. */

@@ -107,7 +107,13 @@ bopt_error put_tableau_passes_first(bopt_solver *solver, job *job, request asked
   const bool forced =
       solver->kkt_form == BOPT_FORM_SPARSE || (!lp && solver->kkt_form == BOPT_FORM_DUAL);
   if (!admits_a_tableau(job) || forced) return BOPT_OK;
-  /* With a fixed executor, the plan may not depend on the count. */
+  /* Pivots are many and cheap. Under a tight limit they go only where they are surest to end. */
+  job->short_of_pivots =
+      solver->max_iterations && solver->max_iterations < 3 * goldfarb_idnani_pivots(qp->n);
+  if (job->short_of_pivots && !lp &&
+      (attempts.kkt_form != BOPT_FORM_PRIMAL || qp->m > most_rows_for_gram(qp->n)))
+    return BOPT_OK;
+  /* With a fixed executor, the plan may depend neither on the count nor on any member. */
   const bool fixed = asked.executor != BOPT_EXECUTOR_AUTO;
   const bool shares_rows =
       (fixed || sweep_count >= FEWEST_FOR_ANALYSIS) && !qp->A.stride && (qp->A.data || qp->m == 0);
@@ -118,8 +124,8 @@ bopt_error put_tableau_passes_first(bopt_solver *solver, job *job, request asked
                         !fixed && sweep_count < FEWEST_FOR_LANES &&
                             qp->n + qp->m > ALWAYS_ON_LANES};
   const bool visible = qp->count > 0 && qp->memory == BOPT_MEMORY_HOST && !asked.drawn;
-  /* A pattern that all members share is part of the plan too. */
-  const bool scans = !fixed && qp->A.stride && sweep_count >= FEWEST_TO_SCAN && !asked.shown_only;
+  job->reads_members = !fixed && !asked.shown_only;
+  const bool scans = job->reads_members && qp->A.stride && sweep_count >= FEWEST_TO_SCAN;
   if (visible && (shares_rows || scans))
     TRY(analyse_rows(solver, job, shares_matrices, &batch.bounded));
   layout shape = job->layout;

@@ -71,11 +71,8 @@ CONFORMANCE(presolve, serves_each_tableau_method) {
 
 /* Each member scales its rows in its own way. One has a further entry in a bound's row, and one a
  * NaN. With a fixed executor such an A is not presolved, so the solver chooses here. */
-static void expect_a_shared_pattern_to_count(const setup *s, hessian_form form) {
+static void expect_a_shared_pattern_to_count(bopt_solver *solver, hessian_form form) {
   enum { COUNT = 40, STRAY = 7, INVALID = 0 };
-  bopt_solver *solver = open_solver(s);
-  const bool on_gpu = s->executor == BOPT_EXECUTOR_CUDA_THREAD;
-  bopt_set_device(solver, on_gpu ? BOPT_DEVICE_CUDA : BOPT_DEVICE_CPU);
   rng r = {4};
   batch tidy = tidy_batch(COUNT, form, false, &r), b = as_rows(&tidy);
   b.qp.A.stride = b.qp.g.stride;
@@ -95,14 +92,15 @@ static void expect_a_shared_pattern_to_count(const setup *s, hessian_form form) 
   }
   batch_free(&tidy);
   batch_free(&b);
-  bopt_destroy(solver);
 }
 
 CONFORMANCE(presolve, a_pattern_counts_where_the_values_differ) {
-  if (s->form || (s->executor != BOPT_EXECUTOR_BLAS && s->executor != BOPT_EXECUTOR_CUDA_THREAD))
-    return;
-  expect_a_shared_pattern_to_count(s, LINEAR);
-  expect_a_shared_pattern_to_count(s, DENSE_H);
+  bopt_solver *solver = open_solver(s);
+  if (let_planner_choose(solver, s)) {
+    expect_a_shared_pattern_to_count(solver, LINEAR);
+    expect_a_shared_pattern_to_count(solver, DENSE_H);
+  }
+  bopt_destroy(solver);
 }
 
 /* 2x <= 2 is tighter than x <= 3, and x <= 0.5 than both. */
@@ -117,6 +115,20 @@ CONFORMANCE(presolve, the_binding_row_takes_the_multiplier) {
   expect_near(out.x, VALUES(1, 0.5), 2, 1e-9);
   expect_near(out.y, VALUES(0, -2, 0, 0), 4, 1e-9);
   expect_near(out.z, VALUES(0, -4.5), 2, 1e-9);
+  result_free(&out);
+  bopt_destroy(solver);
+}
+
+/* x + y = 0 as two rows, whose limits are the rounding errors of larger numbers. */
+CONFORMANCE(presolve, limits_of_noise_do_not_conflict) {
+  bopt_solver *solver = open_solver(s);
+  const bopt_qp qp =
+      BOPT_QP(.count = 1, .n = 2, .m = 2, .H = SHARED(1, 0, 0, 1), .g = SHARED(-1, 1),
+              .A = SHARED(0.01, 0.01, -0.02, -0.02), .row_upper = SHARED(-9e-16, -9e-16));
+  bopt_result out = result_new(1, 2, 2);
+  solve(solver, &qp, &out);
+  expect_status(&qp, &out, 0, BOPT_OPTIMAL);
+  expect_near(out.x, VALUES(1, -1), 2, 1e-8);
   result_free(&out);
   bopt_destroy(solver);
 }

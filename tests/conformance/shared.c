@@ -44,6 +44,14 @@ static batch control_batch(int64_t count, bool singular) {
   return b;
 }
 
+/* Unless it is eliminated, it makes every member degenerate, and no guess would be taken. */
+static void free_the_repeated_row(const batch *b) {
+  for (int64_t i = 0; i < b->qp.count; i++) {
+    batch_member(b, i).row_lower[DYNAMICS] = -INFINITY;
+    batch_member(b, i).row_upper[DYNAMICS] = INFINITY;
+  }
+}
+
 static bopt_qp sharing(bopt_qp qp) {
   qp.H.stride = qp.A.stride = 0;
   return qp;
@@ -51,8 +59,8 @@ static bopt_qp sharing(bopt_qp qp) {
 
 CONFORMANCE(shared, matrices_give_the_answers_of_their_copies) {
   bopt_solver *solver = open_solver(s);
-  for (int singular = 0; singular < 2; singular++) {
-    batch b = control_batch(10 + scaled_count(s, 60), singular);
+  for (int variant = 0; variant < 2 || (variant < 4 && let_planner_choose(solver, s)); variant++) {
+    batch b = control_batch(10 + scaled_count(s, 60), variant % 2);
     bopt_status *status = allocate((size_t)b.qp.count, sizeof *status);
     for (int64_t i = 0; i < b.qp.count; i++) status[i] = spoil(batch_member(&b, i), i);
     const bopt_qp shared = sharing(b.qp);
@@ -70,10 +78,10 @@ CONFORMANCE(shared, matrices_give_the_answers_of_their_copies) {
   bopt_destroy(solver);
 }
 
-CONFORMANCE(shared, no_bit_depends_on_the_order_the_threads_or_the_guesses) {
-  bopt_solver *solver = open_solver(s);
+static void expect_no_bit_to_change(bopt_solver *solver, const setup *s) {
   const int64_t count = 2 * (5 + (int64_t)scaled_count(s, 150)) + 1;
   batch b = control_batch(count, false), shuffled = batch_new(count, N, M, DENSE_H);
+  free_the_repeated_row(&b);
   for (int64_t i = 0; i < count; i++) {
     spoil(batch_member(&b, i), i);
     member_copy(batch_member(&b, i), batch_member(&shuffled, i * (count / 2) % count));
@@ -92,6 +100,47 @@ CONFORMANCE(shared, no_bit_depends_on_the_order_the_threads_or_the_guesses) {
   }
   batch_free(&b);
   batch_free(&shuffled);
+  bopt_set_max_iterations(solver, 0);
+}
+
+CONFORMANCE(shared, no_bit_depends_on_the_order_the_threads_or_the_guesses) {
+  bopt_solver *solver = open_solver(s);
+  expect_no_bit_to_change(solver, s);
+  if (let_planner_choose(solver, s)) expect_no_bit_to_change(solver, s);
+  bopt_destroy(solver);
+}
+
+CONFORMANCE(shared, with_a_fixed_executor_a_member_is_solved_as_if_alone) {
+  bopt_solver *solver = open_solver(s);
+  batch b = control_batch(8, false), alone = control_batch(1, false);
+  for (int64_t i = 0; i < b.qp.count; i++) spoil(batch_member(&b, i), i);
+  const bopt_qp qp = sharing(b.qp), one = sharing(alone.qp);
+  solve(solver, &qp, &b.out);
+  for (int64_t i = 0; i < qp.count; i++) {
+    member_copy(batch_member(&b, i), batch_member(&alone, 0));
+    solve(solver, &one, &alone.out);
+    cr_assert(same_answer(&b.out, i, &alone.out, 0, N, M), "problem %ld differs", (long)i);
+  }
+  batch_free(&b);
+  batch_free(&alone);
+  bopt_destroy(solver);
+}
+
+/* Without their elimination, the ten equalities would take a pivot each. */
+CONFORMANCE(shared, equalities_cost_no_iteration) {
+  bopt_solver *solver = open_solver(s);
+  batch b = control_batch(6, true);
+  bopt_qp qp = sharing(b.qp);
+  qp.m = DYNAMICS + 1;
+  qp.lower = qp.upper = bopt_shared(NULL);
+  if (!let_planner_choose(solver, s)) qp.row_lower.stride = qp.row_upper.stride = 0;
+  bopt_set_max_iterations(solver, 5000);
+  solve(solver, &qp, &b.out);
+  for (int64_t i = 0; i < qp.count; i++) {
+    expect_status(&qp, &b.out, i, BOPT_OPTIMAL);
+    if (has_tableau(s)) cr_assert_eq(b.out.iterations[i], 0);
+  }
+  batch_free(&b);
   bopt_destroy(solver);
 }
 
@@ -99,6 +148,7 @@ CONFORMANCE(shared, a_member_starts_from_the_active_set_before_it) {
   if (!has_tableau(s) || s->executor >= BOPT_EXECUTOR_CUDA_THREAD) return; /* all start at once */
   bopt_solver *solver = open_solver(s);
   batch b = control_batch(1000, false);
+  free_the_repeated_row(&b);
   const bopt_qp qp = sharing(b.qp);
   int64_t iterations[2] = {0, 0};
   bopt_set_threads(solver, 1);
@@ -108,6 +158,34 @@ CONFORMANCE(shared, a_member_starts_from_the_active_set_before_it) {
     for (int64_t i = 0; i < qp.count; i++) iterations[afresh] += b.out.iterations[i];
   }
   cr_assert_lt(4 * iterations[0], iterations[1], "%ld", (long)iterations[0]);
+  batch_free(&b);
+  bopt_destroy(solver);
+}
+
+CONFORMANCE(shared, invalid_members_have_no_say_in_the_equalities) {
+  bopt_solver *solver = open_solver(s);
+  let_planner_choose(solver, s);
+  batch b = control_batch(9, false);
+  const bopt_qp qp = sharing(b.qp);
+  bopt_result out = result_new(qp.count, N, M);
+  solve(solver, &qp, &b.out);
+  for (int64_t i = 2; i < qp.count; i++) batch_member(&b, i).row_lower[3] = NAN;
+  solve(solver, &qp, &out);
+  for (int64_t i = 0; i < 2; i++) cr_assert(same_answer(&b.out, i, &out, i, N, M));
+  result_free(&out);
+  batch_free(&b);
+  bopt_destroy(solver);
+}
+
+/* Its ten equalities alone would take ten pivots. */
+CONFORMANCE(shared, a_limit_that_is_meant_for_newton_steps_still_suffices) {
+  bopt_solver *solver = open_solver(s);
+  batch b = control_batch(3, true);
+  bopt_set_max_iterations(solver, 9);
+  b.qp.lower = b.qp.upper = bopt_shared(NULL);
+  b.qp.m = DYNAMICS;
+  solve(solver, &b.qp, &b.out);
+  for (int64_t i = 0; i < 3; i++) expect_status(&b.qp, &b.out, i, BOPT_OPTIMAL);
   batch_free(&b);
   bopt_destroy(solver);
 }

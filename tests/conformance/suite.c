@@ -27,6 +27,13 @@ bopt_solver *open_nonlinear_solver(const setup *s) {
 
 int scaled_count(const setup *s, int usual) { return 1 + usual * s->effort / 100; }
 
+bool let_planner_choose(bopt_solver *solver, const setup *s) {
+  const bool on_gpu = s->executor == BOPT_EXECUTOR_CUDA_THREAD;
+  if (s->form || (!on_gpu && s->executor != BOPT_EXECUTOR_BLAS)) return false;
+  cr_assert_eq(bopt_set_device(solver, on_gpu ? BOPT_DEVICE_CUDA : BOPT_DEVICE_CPU), BOPT_OK);
+  return true;
+}
+
 bool has_tableau(const setup *s) {
   return s->executor != BOPT_EXECUTOR_CUDA_LIBRARY && s->form != BOPT_FORM_SPARSE;
 }

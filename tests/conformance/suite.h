@@ -31,6 +31,10 @@ int scaled_count(const setup *s, int usual);
 /* Sets the method, and returns whether the setup offers it. */
 bool use_method(bopt_solver *solver, const setup *s, bopt_method method);
 
+/* Leaves the executor to the planner, on the setup's device. Returns false, with no change, for all
+ * setups but one of each device. */
+bool let_planner_choose(bopt_solver *solver, const setup *s);
+
 /* Whether the setup runs the tableau methods. */
 bool has_tableau(const setup *s);
 

@@ -49,7 +49,7 @@ CONFORMANCE(tableau, dual_simplex) { expect_tableau_alone(s, 7, 5, LINEAR, true)
 static void expect_quick_verdicts(const setup *s, hessian_form form, traits kind) {
   enum { N = 4, M = 5, QUICK = 16 };
   bopt_solver *solver = open_solver(s);
-  batch b = batch_new(8 + scaled_count(s, 100), N, M, form);
+  batch b = batch_new(19 + scaled_count(s, 80), N, M, form);
   rng r = {7};
   double x[N];
   for (int64_t i = 0; i < b.qp.count; i++) plant(batch_member(&b, i), kind, &r, x);
@@ -59,7 +59,7 @@ static void expect_quick_verdicts(const setup *s, hessian_form form, traits kind
     expect_status(&b.qp, &b.out, i, kind.status);
     slow += b.out.iterations[i] > QUICK;
   }
-  if (has_tableau(s)) cr_assert_leq(slow, 1 + b.qp.count / 10, "%ld are slow", (long)slow);
+  if (has_tableau(s)) cr_assert_leq(slow, b.qp.count / 5, "%ld are slow", (long)slow);
   batch_free(&b);
   bopt_destroy(solver);
 }

@@ -204,6 +204,7 @@ FN mask offer_and_refine(task *t, const tableau *b, mask which, mask *runaway) {
 /* Factors H if that is still to do, and returns the problems that it serves. */
 FN mask prepare_hessian(task *t, mask which) {
   if (!t->findings.has_factor) factor_hessian(t);
+  if (t->job->short_of_pivots) return which & t->findings.definite;
   const mask singular = without(which, t->findings.definite);
   if (anyone(singular)) require_convexity(t, singular);
   return which & undecided(t) & t->findings.factored;

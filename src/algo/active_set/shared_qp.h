@@ -150,7 +150,8 @@ FN void remember_active_set(task *t, mask which) {
 /* Returns the problems that a guess has settled. After a few misses, each doubles a pause. */
 FN mask try_guess(task *t, const tableau *b, mask which, bool *has_point) {
   guess_state *guess = &t->guess;
-  if (!t->job->guesses || guess->pause-- > 0) return nobody();
+  /* With a proximal term, starting afresh fails too often to promise the same answer. */
+  if (!t->job->guesses || form_of(t)->regularized || guess->pause-- > 0) return nobody();
   if (guess->alike) {
     replace_working_set(t, everybody(), which, working_set_of(t).earlier);
   } else {
@@ -239,7 +240,7 @@ BULK void refine_shared_point(task *t, const tableau *b) {
 }
 
 FN void solve_shared_qp(task *t) {
-  if (!form_of(t)->ready) return;
+  if (!form_of(t)->ready || (form_of(t)->regularized && t->job->short_of_pivots)) return;
   const layout *shape = &t->job->layout;
   tableau b = tableau_of(t);
   b.order = form_of(t)->order;

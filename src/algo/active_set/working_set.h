@@ -17,6 +17,9 @@
 /* A correction adds the limits that are violated by this share of the worst. All of them would
  * often be more than can hold together. */
 #define WORTH_ADDING 0.3
+/* It adds all if the last working set had no smaller pivot, as its constraints were far from
+ * dependent. */
+#define INDEPENDENT_PIVOT 0.4
 
 typedef struct {
   reals side;    /* w: 1 at the lower limit, -1 at the upper one, or 0 outside W */
@@ -260,7 +263,7 @@ BULK working_verdict judge_working_set(const task *t, const tableau *b, reals va
 FN void correct_working_set(task *t, const tableau *b, mask which, real worst, reals value,
                             reals room) {
   const reals side = working_set_of(t).side;
-  const real to_add = pick(which, WORTH_ADDING * worst, splat(-INFINITE));
+  const real to_add = only(t->guess.least_pivot < INDEPENDENT_PIVOT, WORTH_ADDING * worst);
   EACH(k, b->order) {
     const real crossed = pick(value[k] < b->lower[k], splat(1), splat(-1));
     const mask wrong = which & (room[k] < 0);

@@ -109,8 +109,10 @@ typedef struct job {
   bool keeps_working_set; /* the caller chose a method that returns one */
   sparse_pattern pattern; /* if an input or the factor is sparse */
   batch_analysis analysis;
-  bool guesses;      /* a problem may start from the active set of another */
-  int diagonal_step; /* between the entries of a diagonal H in the caller's array */
+  bool guesses;         /* a problem may start from the active set of another */
+  bool short_of_pivots; /* the caller's iteration limit may be meant for interior-point steps */
+  bool reads_members;   /* the analysis may use what they have in common beyond the shared arrays */
+  int diagonal_step;    /* between the entries of a diagonal H in the caller's array */
   double tolerance;
   int max_iterations;
   bool polish;

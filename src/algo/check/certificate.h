@@ -101,13 +101,15 @@ CALLED mask check_infeasible(const task *t, reals x, reals y, double cutoff, dou
   }
   team_sync();
   /* A conflict within the tolerance is left to the last pass, which may yet find a point. */
-  const bool can_wait = t->job->layout.kind <= STURDY_PASS && t->job->pass < t->job->fallbacks;
+  const bool can_wait = t->job->layout.kind == STURDY_PASS && t->job->pass < t->job->fallbacks;
   const double least =
       can_wait ? fmax(t->job->tolerance, MIN_CERTIFICATE_STRENGTH) : MIN_CERTIFICATE_STRENGTH;
   support = team_sum(support);
   const mask large = support > real_conflict(t) * team_sum(rows);
-  return proves(support / team_sum(size), pick(large, splat(MIN_CONFLICT_STRENGTH), splat(least)),
-                team_max(residual));
+  /* Before any search for a point that misses by a tolerance, only a large conflict counts. */
+  const double otherwise = t->job->layout.kind == TABLEAU_PASS ? INFINITE : least;
+  return proves(support / team_sum(size),
+                pick(large, splat(MIN_CONFLICT_STRENGTH), splat(otherwise)), team_max(residual));
 }
 
 /* How far a direction's change in constraint k heads out of its limits. */
