@@ -14,7 +14,8 @@ block_matrix append_matrix(batch_analysis *analysis, int rows, int columns, cons
 
 /* The multiplications of a product with it. */
 static inline double block_work(const batch_analysis *analysis, const block_matrix *a) {
-  return (double)a->height * analysis->indices[a->start + (a->rows + a->height - 1) / a->height];
+  const int strips = (a->rows + a->height - 1) / a->height;
+  return (double)a->height * analysis->indices[a->start + strips];
 }
 
 /* The most indices, and the most numbers, that such a matrix takes. */
