@@ -108,9 +108,9 @@ bopt_error put_tableau_passes_first(bopt_solver *solver, job *job, request asked
       solver->kkt_form == BOPT_FORM_SPARSE || (!lp && solver->kkt_form == BOPT_FORM_DUAL);
   if (!admits_a_tableau(job) || forced) return BOPT_OK;
   /* Pivots are many and cheap. Under a tight limit they go only where they are surest to end. */
-  job->short_of_pivots =
+  const bool short_of_pivots =
       solver->max_iterations && solver->max_iterations < 3 * goldfarb_idnani_pivots(qp->n);
-  if (job->short_of_pivots && !lp &&
+  if (short_of_pivots && !lp &&
       (attempts.kkt_form != BOPT_FORM_PRIMAL || qp->m > most_rows_for_gram(qp->n)))
     return BOPT_OK;
   /* With a fixed executor, the plan may depend neither on the count nor on any member. */
@@ -132,6 +132,7 @@ bopt_error put_tableau_passes_first(bopt_solver *solver, job *job, request asked
   job->layout = attempts;
   shape.kind = TABLEAU_PASS;
   shape.method = BOPT_METHOD_TABLEAU;
+  shape.short_of_pivots = short_of_pivots;
   if (!lp) {
     put_qp_passes_first(solver, job, shape, batch);
   } else if (shape.m > 0 && (int64_t)shape.kept_rows * shape.n <= MOST_DUAL_SIMPLEX_ENTRIES) {

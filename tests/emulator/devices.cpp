@@ -183,8 +183,10 @@ cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void
   if (sharedMem > (size_t)k.shared_limit[current_device]) return cudaErrorInvalidValue;
   std::vector<char *> argument(k.argument_bytes / sizeof(char *) + 1);
   memcpy(argument.data(), args[0], k.argument_bytes);
-  k.clean(argument.data());
-  refuse_host_pointers(argument);
+  /* GCC 12 also clears bytes of an array of structs, so the kernel must not get this copy. */
+  std::vector<char *> without_padding = argument;
+  k.clean(without_padding.data());
+  refuse_host_pointers(without_padding);
   statistics.launches[current_device]++;
   statistics.largest_shared_bytes = std::max(statistics.largest_shared_bytes, (long)sharedMem);
   return enqueue(stream, [=] {

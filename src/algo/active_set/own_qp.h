@@ -201,10 +201,22 @@ FN mask offer_and_refine(task *t, const tableau *b, mask which, mask *runaway) {
   return which;
 }
 
+/* A weight that is far too large for its variable holds that in place, and a cost may be small
+ * enough for the test in units to overlook it. Returns the problems whose checked candidate leaves
+ * a good part of a cost unanswered. */
+FN mask is_held_by_weights(const task *t) {
+  const point p = candidate_point(t);
+  const reals g = problem_of(t).g;
+  mask held = nobody();
+  EACH(j, variables(t))
+    held |= (g[j] != 0) & (magnitude(dual_residual_at(g, j, p)) > 1e-6 * dual_terms_at(g, j, p));
+  return team_either(held);
+}
+
 /* Factors H if that is still to do, and returns the problems that it serves. */
 FN mask prepare_hessian(task *t, mask which) {
   if (!t->findings.has_factor) factor_hessian(t);
-  if (t->job->short_of_pivots) return which & t->findings.definite;
+  if (t->job->layout.short_of_pivots) return which & t->findings.definite;
   const mask singular = without(which, t->findings.definite);
   if (anyone(singular)) require_convexity(t, singular);
   return which & undecided(t) & t->findings.factored;
@@ -253,5 +265,7 @@ BULK proposal solve_own_qp(task *t, int run, qp_runs *runs) {
   runs->open = without(p.optimum, definite | outcome.endless);
   if (anyone(runs->open))
     copy_where(everybody(), variables(t), gram_of(t).value, gram_of(t).centre);
+  const mask proximal = without(p.optimum, definite);
+  if (anyone(proximal)) p.optimum = without(p.optimum, proximal & is_held_by_weights(t));
   return p;
 }

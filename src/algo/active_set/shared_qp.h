@@ -240,7 +240,7 @@ BULK void refine_shared_point(task *t, const tableau *b) {
 }
 
 FN void solve_shared_qp(task *t) {
-  if (!form_of(t)->ready || (form_of(t)->regularized && t->job->short_of_pivots)) return;
+  if (!form_of(t)->ready || (form_of(t)->regularized && t->job->layout.short_of_pivots)) return;
   const layout *shape = &t->job->layout;
   tableau b = tableau_of(t);
   b.order = form_of(t)->order;

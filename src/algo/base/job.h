@@ -87,15 +87,16 @@ typedef struct layout {
   int factor_cells, node_cells, panel_cells;
   int directions; /* that refinement remembers */
   tableau_method tableau;
-  bool shares_rows;  /* the batch's analysis has A */
   int kept_rows;     /* after presolve */
   int tableau_order; /* the constraints that may become active */
   int most_pivots, dantzig_pivots;
-  bool may_form_gram;
   int gram_violations; /* from this many at the start, a problem forms its Gram matrix whole */
   int most_violations; /* beyond this many, the shared pass leaves a problem to the next */
   int registers;       /* positive for a nonlinear problem alone */
   bool quasi_newton;
+  bool shares_rows; /* the batch's analysis has A */
+  bool may_form_gram;
+  bool short_of_pivots; /* the caller's iteration limit may be meant for interior-point steps */
   part_start start[PART_COUNT];
   int matrix_cells, vector_cells; /* the sizes of the two regions */
 } layout;
@@ -109,10 +110,9 @@ typedef struct job {
   bool keeps_working_set; /* the caller chose a method that returns one */
   sparse_pattern pattern; /* if an input or the factor is sparse */
   batch_analysis analysis;
-  bool guesses;         /* a problem may start from the active set of another */
-  bool short_of_pivots; /* the caller's iteration limit may be meant for interior-point steps */
-  bool reads_members;   /* the analysis may use what they have in common beyond the shared arrays */
-  int diagonal_step;    /* between the entries of a diagonal H in the caller's array */
+  bool guesses;       /* a problem may start from the active set of another */
+  bool reads_members; /* the analysis may use what they have in common beyond the shared arrays */
+  int diagonal_step;  /* between the entries of a diagonal H in the caller's array */
   double tolerance;
   int max_iterations;
   bool polish;
