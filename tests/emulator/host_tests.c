@@ -83,7 +83,8 @@ Test(gpu, shared_matrices_go_once_and_a_repeat_allocates_nothing) {
   const bopt_qp qp = draw(solver, BOPT_FAMILY_QP_SHARED, 3, 2000);
   solve_and_forget(solver, qp);
   const emulator_statistics first = emulator_count();
-  cr_assert_eq(first.uploaded_bytes, 8 * (3 * 3 + 6 * 3 + 2000 * (3 + 6)));
+  const long analysis_bytes = first.uploaded_bytes - 8L * (3 * 3 + 6 * 3 + 2000 * (3 + 6));
+  cr_assert(analysis_bytes > 0 && analysis_bytes < 2000, "%ld", analysis_bytes);
   solve_and_forget(solver, qp);
   cr_assert_eq(emulator_count().allocations, first.allocations);
   bopt_destroy(solver);

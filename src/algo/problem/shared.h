@@ -63,6 +63,7 @@ FN void sum_block_columns(term_kind kind, int height, block_rows a, reals v, rea
     }
     team_sync();
   }
+  team_sync(); /* a thread may still be reading v for rows that it will skip */
 }
 
 /* out = a v. */
