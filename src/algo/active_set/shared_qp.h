@@ -18,7 +18,7 @@
 #include "goldfarb_idnani.h"
 #include "working_set.h"
 
-enum { LONGEST_PAUSE = 128 };
+enum { MOST_MISSES = 11 };
 
 /* Each wrong member of a guess takes back what this many right ones gain. */
 #define CHANGE_COST 2.0
@@ -147,7 +147,7 @@ FN void remember_active_set(task *t, mask which) {
   t->guess.last_size = t->guess.size;
 }
 
-/* Returns the problems that a guess has settled. After a few misses, each doubles a pause. */
+/* Returns the problems that a guess has settled. After a few misses, each lengthens a pause. */
 FN mask try_guess(task *t, const tableau *b, mask which, bool *has_point) {
   guess_state *guess = &t->guess;
   /* With a proximal term, starting afresh fails too often to promise the same answer. */
@@ -158,8 +158,14 @@ FN mask try_guess(task *t, const tableau *b, mask which, bool *has_point) {
     guess_from_violations(t, b, which);
   }
   const mask settled = settle_working_set(t, b, which, has_point);
-  guess->misses = anyone(without(which, settled)) ? guess->misses + 1 : guess->misses / 2;
-  guess->pause = guess->misses < 11 ? (1 << guess->misses) / 16 : LONGEST_PAUSE;
+  /* A neighbour's set often needs no correction, so its hits make up for more misses. */
+  if (anyone(without(which, settled))) {
+    guess->misses += guess->alike ? 1 : 2;
+  } else if (guess->misses > 0) {
+    guess->misses = guess->alike ? guess->misses / 2 : guess->misses - 1;
+  }
+  if (guess->misses > MOST_MISSES) guess->misses = MOST_MISSES;
+  guess->pause = (1 << guess->misses) / 16;
   return settled;
 }
 
