@@ -84,6 +84,11 @@ static void put_qp_passes_first(const bopt_solver *solver, job *job, layout shap
   const int n = shape.n, rows = shape.kept_rows;
   const bool own = !has_cheap_attempts(&shape);
   set_qp_tableau(batch, &shape);
+  if (own && !shape.short_of_pivots && job->layout.first_attempt == PIVOTING) {
+    /* Block pivoting seldom settles what the dual method could not. */
+    job->layout.method = BOPT_METHOD_IPM;
+    job->layout.first_attempt = FAST;
+  }
   if (own) put_first(job, shape);
   if (!batch.shares_matrices || !shape.shares_rows || rows > most_rows_for_gram(n)) return;
   shape.kind = SHARED_PASS;
