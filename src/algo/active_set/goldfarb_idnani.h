@@ -52,8 +52,9 @@
 /* Below this share of K[p, p], T[p] is more likely rounding than the end of a long step. */
 #define DEPENDENT_PIVOT 1e-11
 
-/* Steps of refinement that take the effect of a proximal term away. */
-enum { PROXIMAL_STEPS = 3 };
+/* Steps of refinement that take the effect of a proximal term away. An earlier one may pass the
+ * check, but derivatives need a slack or a multiplier of 0 to be one up to rounding. */
+enum { EXACT_STEP = 2, PROXIMAL_STEPS = 3 };
 
 /* Where the columns of K come from: the batch's analysis, or gram.h. */
 typedef enum { SHARED_GRAM, OWN_GRAM } gram_source;
@@ -115,6 +116,23 @@ FN void keep_endless_direction(const tableau *b, mask which, tableau_step s, rea
     y[k] = pick(which, s.direction * rate, y[k]);
   }
   team_sync();
+}
+
+/* With a proximal term, x has a larger rounding error along a flat direction. A limit that it
+ * misses by about that much may be one that it should meet, and derivatives could not tell. Returns
+ * the problems whose candidate has such a limit. */
+BULK mask hovers_beside_a_limit(const task *t) {
+  const int count = constraints(t);
+  const reals value = candidate_of(t).value, limit = problem_of(t).limit;
+  apply_rows(t, PLAIN, value, value + variables(t));
+  const real size = largest_magnitude(count, value);
+  mask hovers = nobody();
+  EACH(k, count) {
+    const real miss =
+        smaller(magnitude(value[k] - limit[k]), magnitude(value[k] + limit[count + k]));
+    hovers |= (miss > REFINED * size) & (miss < (REFINED / PROXIMAL_WEIGHT) * size);
+  }
+  return team_either(hovers);
 }
 
 typedef struct {

@@ -191,10 +191,17 @@ FN mask offer_and_refine(task *t, const tableau *b, mask which, mask *runaway) {
   mask refining = which;
   for (int step = 0; step <= PROXIMAL_STEPS && anyone(refining); step++) {
     if (step > 0) refine_x(t, b, refining);
-    if (step == 2) *runaway = keep_runaway_step(t, refining);
-    const mask offering = step > 0 ? without(refining, *runaway) : refining & definite;
-    if (step == 0 && !anyone(offering)) continue;
+    if (step == EXACT_STEP) *runaway = keep_runaway_step(t, refining);
+    mask offering = step >= EXACT_STEP ? without(refining, *runaway) : refining & definite;
+    if (step < EXACT_STEP && !anyone(offering)) {
+      refining = step > 0 ? without(which, definite) : which;
+      continue;
+    }
     fill_candidate(t, b, true);
+    if (step == EXACT_STEP) {
+      which = without(which, offering & hovers_beside_a_limit(t));
+      offering &= which;
+    }
     which = without(which, offering | *runaway) | offer_presolved(t, offering, definite);
     refining = step > 0 ? without(which, definite) : which;
   }

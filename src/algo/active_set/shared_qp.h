@@ -271,8 +271,9 @@ FN void solve_shared_qp(task *t) {
   const mask definite = regularized ? nobody() : everybody();
   for (int step = 0; step <= (regularized ? PROXIMAL_STEPS : 1) && anyone(which); step++) {
     if (step > 0) refine_shared_point(t, &b);
+    if (step == EXACT_STEP) which = without(which, hovers_beside_a_limit(t));
     complete_shared_point(t, &b);
-    if (step > 0 || !regularized)
+    if (step >= EXACT_STEP || !regularized)
       which = without(which, offer_complete_point(t, which, definite, candidate_point(t)));
   }
 }
