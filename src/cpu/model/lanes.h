@@ -122,7 +122,9 @@ FN place place_of(real index) {
   return at;
 }
 
-FN int64_t index_of_lane(place at, int lane) { return (uint64_t)at.lane[lane] / sizeof(real); }
+FN int64_t index_of_lane(place at, int lane) {
+  return (int64_t)((uint64_t)at.lane[lane] / sizeof(real));
+}
 
 FN double *number_at(const real *array, place at, int lane) {
   return (double *)((const char *)array + at.lane[lane]) + lane;
