@@ -162,6 +162,42 @@ CONFORMANCE(shared, a_member_starts_from_the_active_set_before_it) {
   bopt_destroy(solver);
 }
 
+/* The nearest point of a polytope to one that circles it far away. That is a vertex, so a violated
+ * row cannot join the guess unless the right one leaves at once, and block pivoting fails. */
+CONFORMANCE(shared, a_moving_vertex_takes_few_pivots_and_keeps_its_bits) {
+  enum { SIZE = 10, FACES = 30 };
+  bopt_solver *solver = open_solver(s);
+  const bool in_turn = has_tableau(s) && s->executor < BOPT_EXECUTOR_CUDA_THREAD;
+  batch b = batch_new(in_turn ? 600 : 10 + scaled_count(s, 200), SIZE, FACES, DENSE_H);
+  for (int64_t i = 0; i < b.qp.count; i++) {
+    const member p = batch_member(&b, i);
+    for (int j = 0; j < SIZE; j++) {
+      p.H[j * (SIZE + 1)] = 1;
+      p.g[j] = 1000 * sin(j * j + 0.002 * (j + 1) * (double)i);
+      for (int k = 0; k < FACES; k++) row_of(p, k)[j] = sin((k * SIZE + j) * (k * SIZE + j));
+    }
+    for (int k = 0; k < FACES; k++) p.row_lower[k] = -1, p.row_upper[k] = 1.5;
+  }
+  const bopt_qp qp = sharing(b.qp);
+  bopt_result afresh = result_new(qp.count, SIZE, FACES);
+  bopt_set_threads(solver, 1);
+  solve(solver, &qp, &b.out);
+  bopt_set_max_iterations(solver, 5000);
+  solve(solver, &qp, &afresh);
+  int64_t pivots = 0, pivots_afresh = 0;
+  for (int64_t i = 0; i < qp.count; i++) {
+    expect_status(&qp, &b.out, i, BOPT_OPTIMAL);
+    cr_assert(same_answer(&b.out, i, &afresh, i, SIZE, FACES), "problem %ld differs", (long)i);
+    pivots += b.out.iterations[i];
+    pivots_afresh += afresh.iterations[i];
+  }
+  if (in_turn)
+    cr_assert_lt(2 * pivots, pivots_afresh, "%ld, %ld", (long)pivots, (long)pivots_afresh);
+  result_free(&afresh);
+  batch_free(&b);
+  bopt_destroy(solver);
+}
+
 CONFORMANCE(shared, invalid_members_have_no_say_in_the_equalities) {
   bopt_solver *solver = open_solver(s);
   let_planner_choose(solver, s);

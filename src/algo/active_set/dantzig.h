@@ -15,8 +15,8 @@
  *   4. In the first case free p. Otherwise hold what met the bound, and go on with p if that was
  *      another variable.
  *
- * In the terms of tableau.h, a free variable is pivoted. Steps of the method of multipliers then
- * take the error of the penalties away. */
+ * The tableau has the variables and then the kept rows, and a free variable is pivoted. Steps of
+ * the method of multipliers then take the error of the penalties away. */
 #pragma once
 
 #include "algo/check/proposal.h"
@@ -24,11 +24,6 @@
 
 /* rho, over the curvature of H along the row. */
 #define ROW_PENALTY 1e6
-
-/* The tableau has the variables, and then the kept rows. This is where the problem has entry k. */
-FN int constraint_of_entry(const task *t, int k) {
-  return k < variables(t) ? k : variables(t) + kept_row(t, k - variables(t));
-}
 
 /* The method starts at the point nearest to 0, and takes a pivot for each variable that it frees.
  * Where 0 is inside most bounds, few of them tend to bind. */
@@ -48,17 +43,6 @@ FN void subtract_from_hessian(const task *t, const tableau *b, real p, reals col
   EACH(j, n) column[j] = only(is_variable, entry_at(hessian + j, row)) - column[j];
   EACH(i, b->order - n) column[n + i] = -column[n + i];
   team_sync();
-}
-
-/* out = A'y, for a y on the kept rows. */
-FN void kept_columns_times(const task *t, reals y, reals out) {
-  const reals on_all_rows = is_presolved(t) ? candidate_of(t).working : y;
-  if (is_presolved(t)) {
-    fill(on_all_rows, t->job->layout.m, splat(0));
-    EACH(i, t->job->layout.kept_rows) on_all_rows[kept_row(t, i)] = y[i];
-    team_sync();
-  }
-  apply_columns(t, PLAIN, on_all_rows, out);
 }
 
 /* w at the candidate. For a row, y - rho (a'x - s) takes the place of y. */
@@ -107,7 +91,7 @@ FN void start_with_all_held(const task *t, tableau *b) {
   add_penalties(t, b);
   fill(p.multiplier, constraints(t), splat(0));
   EACH(k, b->order) {
-    const int own = constraint_of_entry(t, k);
+    const int own = kept_constraint(t, k);
     const real upper = b->upper[k] = -limit[constraints(t) + own];
     const real lower = b->lower[k] = smaller(limit[own], upper);
     const real start = clamp(splat(0), lower, upper);
@@ -179,7 +163,7 @@ FN void read_candidate(const task *t, const tableau *b) {
   const candidate_arrays c = candidate_of(t);
   if (is_presolved(t)) fill(c.multiplier, constraints(t), splat(0));
   EACH(k, b->order) {
-    const int own = constraint_of_entry(t, k);
+    const int own = kept_constraint(t, k);
     const mask held = opposite(is_pivoted(b, k));
     c.value[own] = pick(held, b->independent[k], unscaled(b, k, b->dependent[k])) + 0.0;
     c.multiplier[own] = only(held, clamp(b->dependent[k], b->low[k], b->high[k])) + 0.0;

@@ -45,9 +45,9 @@
 /* An equality never leaves S, so its violation counts this many times, and it comes early. */
 #define EQUALITY_PRIORITY 64.0
 
-/* T[k] vanishes for a constraint that depends on S. This share of K[k, k] keeps its rounding errors
- * from looking like the worst violation. */
-#define EDGE_FLOOR 1e-4
+/* T[k] vanishes for a constraint that depends on S, as all do at a vertex. This share of K[k, k]
+ * keeps its rounding errors from choosing p there. */
+#define EDGE_FLOOR 1e-2
 
 /* Below this share of K[p, p], T[p] is more likely rounding than the end of a long step. */
 #define DEPENDENT_PIVOT 1e-11
@@ -59,6 +59,20 @@ enum { EXACT_STEP = 2, PROXIMAL_STEPS = 3 };
 /* Where the columns of K come from: the batch's analysis, or gram.h. */
 typedef enum { SHARED_GRAM, OWN_GRAM } gram_source;
 
+FN tableau dual_tableau_of(const task *t) {
+  tableau b = tableau_of(t);
+  b.edge_floor = EDGE_FLOOR;
+  return b;
+}
+
+/* Gives k the limits of the problem's constraint own. Returns 1 if value violates one, and else 0.
+ */
+FN real take_limits(const task *t, const tableau *b, int k, int own, real value) {
+  const real lower = b->lower[k] = merged_limits(t)[own];
+  const real upper = b->upper[k] = -merged_limits(t)[constraints(t) + own];
+  return only((value < lower) | (value > upper), splat(1));
+}
+
 /* Puts constraint k outside S, with its value at x0 and with K[k, k]. It has its limits. */
 FN void start_outside(const tableau *b, int k, real value, real diagonal) {
   const real lower = b->lower[k], upper = b->upper[k], d = larger(diagonal, splat(LEAST_DIAGONAL));
@@ -67,7 +81,7 @@ FN void start_outside(const tableau *b, int k, real value, real diagonal) {
   b->low[k] = lower;
   b->high[k] = upper;
   b->diagonal[k] = d;
-  b->edge[k] = (1 + EDGE_FLOOR) * d;
+  b->edge[k] = (1 + b->edge_floor) * d;
   b->priority[k] = pick(lower == upper, splat(EQUALITY_PRIORITY), splat(1));
 }
 
@@ -103,16 +117,11 @@ FN void add_or_drop(const tableau *b, mask which, tableau_step s) {
   set_tableau_entry(b, which, k, e);
 }
 
-/* y[k], from a dependent or from a change of one. */
-FN real multiplier_from(const tableau *b, int k, real dependent) {
-  return dependent * b->pivoted[k];
-}
-
 /* The direction of y in a step that nothing ends. */
 FN void keep_endless_direction(const tableau *b, mask which, tableau_step s, reals column,
                                reals y) {
   EACH(k, b->order) {
-    const real rate = pick(s.index == (double)k, splat(1), multiplier_from(b, k, column[k]));
+    const real rate = pick(s.index == (double)k, splat(1), unscaled(b, k, column[k]));
     y[k] = pick(which, s.direction * rate, y[k]);
   }
   team_sync();
@@ -136,8 +145,9 @@ BULK mask hovers_beside_a_limit(const task *t) {
 }
 
 typedef struct {
-  mask converged; /* next to nothing is left violated */
-  mask endless;   /* step 3 found no end; if converged too, that is likely rounding */
+  mask converged;  /* next to nothing is left violated */
+  mask endless;    /* step 3 found no end; if converged too, that is likely rounding */
+  mask unfinished; /* the room for pivots has run out */
 } dual_outcome;
 
 /* progress.violation carries the p of step 1 in its last bits, and keeps it after a blocked step.
@@ -145,7 +155,7 @@ typedef struct {
 FN dual_outcome find_active_set(task *t, tableau *b, gram_source from, mask which) {
   tableau_progress progress = begin_progress(b, which);
   tableau_step s = no_step();
-  dual_outcome outcome = {nobody(), nobody()};
+  dual_outcome outcome = {nobody(), nobody(), nobody()};
   while (goes_on(t, b, progress)) {
     const real p = index_in(progress.violation); /* step 1 */
     const real wanted = wanted_column(progress.running, s, p);
@@ -169,5 +179,6 @@ FN dual_outcome find_active_set(task *t, tableau *b, gram_source from, mask whic
     choose_next_index(t, b, s, &progress);
   }
   outcome.converged = which & has_converged(progress);
+  outcome.unfinished = progress.running;
   return outcome;
 }

@@ -25,7 +25,7 @@ typedef struct {
 /* Sets x = x0 and the limits. Returns how many of them x0 violates. */
 BULK real start_unconstrained(const task *t, const tableau *b, int run) {
   const gram_arrays d = gram_of(t);
-  const reals limit = merged_limits(t), g = problem_of(t).g;
+  const reals g = problem_of(t).g;
   EACH(j, variables(t))
     d.value[j] = run == 0                 ? -g[j]
                  : run == FEASIBILITY_RUN ? splat(0)
@@ -36,9 +36,7 @@ BULK real start_unconstrained(const task *t, const tableau *b, int run) {
   real violated = splat(0);
   EACH(k, b->order) {
     const int own = constraint_in_c(t, k);
-    b->lower[k] = limit[own];
-    b->upper[k] = -limit[constraints(t) + own];
-    violated += only((d.value[own] < b->lower[k]) | (d.value[own] > b->upper[k]), splat(1));
+    violated += take_limits(t, b, k, own, d.value[own]);
   }
   team_sync();
   return team_sum(violated);
@@ -73,15 +71,10 @@ FN void spread_over_constraints(const task *t, reals y, reals multiplier) {
   team_sync();
 }
 
-/* out = C'y. Uses the candidate's multipliers. */
+/* out = C'y. */
 BULK void c_transpose_times(const task *t, reals y, reals out) {
   const int n = variables(t), kept = t->job->layout.kept_rows;
-  if (is_presolved(t) && kept > 0) {
-    spread_over_constraints(t, y, candidate_of(t).multiplier);
-    apply_columns(t, PLAIN, candidate_of(t).multiplier + n, out);
-  } else if (kept > 0) {
-    apply_columns(t, PLAIN, y, out);
-  }
+  if (kept > 0) kept_columns_times(t, y, out);
   EACH(j, n) out[j] = (kept > 0 ? out[j] : splat(0)) + (bounds_in_c(t) ? y[kept + j] : splat(0));
   team_sync();
 }
@@ -89,7 +82,7 @@ BULK void c_transpose_times(const task *t, reals y, reals out) {
 /* out = C'y, for the y of the tableau. */
 FN void pull_of_active_set(const task *t, const tableau *b, reals out) {
   const reals y = scratch_of(t).c;
-  EACH(k, b->order) y[k] = multiplier_from(b, k, b->dependent[k]);
+  EACH(k, b->order) y[k] = unscaled(b, k, b->dependent[k]);
   team_sync();
   c_transpose_times(t, y, out);
 }
@@ -131,7 +124,7 @@ BULK void refine_x(const task *t, const tableau *b, mask which) {
   const reals change = correct_multipliers(t, b, x, true);
   EACH(k, b->order) {
     b->dependent[k] = pick(which, b->dependent[k] + change[k], b->dependent[k]);
-    change[k] = multiplier_from(b, k, change[k]);
+    change[k] = unscaled(b, k, change[k]);
   }
   team_sync();
   c_transpose_times(t, change, step);
@@ -149,7 +142,7 @@ BULK void explain_endless_step(const task *t, const tableau *b, mask which) {
   c_transpose_times(t, y, value);
   solve_with_hessian(t, value);
   const reals change = correct_multipliers(t, b, value, false);
-  EACH(k, b->order) y[k] += multiplier_from(b, k, change[k]);
+  EACH(k, b->order) y[k] += unscaled(b, k, change[k]);
   team_sync();
   spread_over_constraints(t, y, value);
   postsolve(t, value);
@@ -165,7 +158,7 @@ FN void fill_candidate(const task *t, const tableau *b, bool pivoted) {
   if (!pivoted || b->order < constraints(t)) fill(c.multiplier, constraints(t), splat(0));
   EACH(k, pivoted ? b->order : 0) {
     c.multiplier[constraint_in_c(t, k)] =
-        multiplier_from(b, k, clamp(b->dependent[k], b->low[k], b->high[k])) + 0.0;
+        unscaled(b, k, clamp(b->dependent[k], b->low[k], b->high[k])) + 0.0;
   }
   EACH(j, variables(t)) {
     const bool bounded = pivoted && bounds_in_c(t);
@@ -244,7 +237,7 @@ BULK proposal solve_own_qp(task *t, int run, qp_runs *runs) {
   mask which = begin_run(t, run, runs);
   if (!anyone(which)) return p;
   const mask definite = t->findings.definite;
-  tableau b = tableau_of(t);
+  tableau b = dual_tableau_of(t);
   const real violated = start_unconstrained(t, &b, run);
   if (run == 0 && !anyone(which & ((violated > 0) | opposite(definite)))) {
     fill_candidate(t, &b, false);

@@ -35,6 +35,7 @@ typedef struct {
   int order;
   reals lower, upper; /* order each: the limits of the constraints */
   mask exact_edges;   /* elsewhere edge is an estimate, which pivots leave alone */
+  double edge_floor;  /* the share of d that an edge has beyond T[k, k] */
   /* order + 1 each. Problems that have ended write to the last entry. */
   reals dependent, independent;
   reals low, high; /* the range that the dependent must end in */
@@ -56,6 +57,7 @@ FN tableau take_tableau(arena *room, const layout *shape) {
   tableau b;
   b.order = order;
   b.exact_edges = everybody();
+  b.edge_floor = 0;
   b.lower = take_vector(room, order);
   b.upper = take_vector(room, order);
   b.dependent = take_vector(room, order + 1);
@@ -95,13 +97,17 @@ FN real most_multiplier(real side, mask equality) {
   return only(equality | (side > 0), splat(INFINITE));
 }
 
+FN real range_violation(const tableau *b, int k) {
+  return larger(b->low[k] - b->dependent[k], b->dependent[k] - b->high[k]);
+}
+
 /* The largest violation of a range over sqrt T[k, k], which is the steepest-edge rule. index_in()
  * gives its k. */
 FN real worst_violation(const tableau *b) {
   real worst = splat(0);
   EACH_WITH_WORD(k, index, b->order) {
-    const real violation = larger(b->low[k] - b->dependent[k], b->dependent[k] - b->high[k]);
-    const real score = b->priority[k] * rough_inverse_root(magnitude(b->edge[k])) * violation;
+    const real weight = b->priority[k] * rough_inverse_root(magnitude(b->edge[k]));
+    const real score = weight * range_violation(b, k);
     worst = larger(with_index_word(score, index), worst);
   }
   return team_max(worst);
@@ -144,20 +150,48 @@ FN tableau_step no_step(void) {
   return s;
 }
 
+/* What undoing the pivot on q does to the tableau. */
+typedef struct {
+  real per_pivot; /* 1 / T[q, q], or 0 for the problems that keep the pivot */
+  real edge;      /* of q, afterwards */
+} undoing;
+
+/* Turns q's column, as sum_of_updates describes it, into the vector that undoes its pivot. */
+FN undoing prepare_undoing(const tableau *b, mask which, real q, reals column) {
+  const place own = place_of(q);
+  const real d = entry_at(b->diagonal, own);
+  const real per_pivot = only(which, 1.0 / (entry_at(column, own) - 2 * d));
+  const real edge = d * (b->edge_floor - d * per_pivot);
+  const undoing u = {per_pivot, pick(which & b->exact_edges, edge, entry_at(b->edge, own))};
+  lower_own_entry(b, which, q, column);
+  return u;
+}
+
+/* Undoes the pivot on q by the next vector, which holds its column. The edges are exact. */
+FN void append_undoing_pivot(tableau *b, mask which, real q, reals column) {
+  const undoing u = prepare_undoing(b, which, q, column);
+  EACH(k, b->order) b->edge[k] -= u.per_pivot * column[k] * column[k];
+  team_sync();
+  if (TEAM_RANK == 0) {
+    put_at(b->edge, place_of(q), u.edge);
+    b->index[b->pivots] = q;
+    b->reciprocal[b->pivots] = u.per_pivot;
+  }
+  team_sync();
+  b->pivots++;
+}
+
 /* Undoes the pivot on the blocker of the last step, whose column is given. The last vector is still
  * that step's own column. The two change places, and the second is updated for the first. */
 BULK void undo_pivot(const tableau *b, mask which, tableau_step last, reals column) {
   const reals earlier = pivot_vector(b, b->pivots - 1);
-  const place blocker = place_of(last.blocker);
-  const real d = entry_at(b->diagonal, blocker), pivot = entry_at(column, blocker) - 2 * d;
-  const real factor = entry_at(column, place_of(last.index)) * (1.0 / pivot);
-  const real per_pivot = only(which, 1.0 / pivot);
-  const real per_edge = only(b->exact_edges, per_pivot);
-  const real edge = pick(which & b->exact_edges, -d * d * per_pivot, entry_at(b->edge, blocker));
-  lower_own_entry(b, which, last.blocker, column);
+  const undoing u = prepare_undoing(b, which, last.blocker, column);
+  const real factor = entry_at(column, place_of(last.index)) * u.per_pivot;
+  const real per_edge = only(b->exact_edges, u.per_pivot);
+  team_sync();
   if (TEAM_RANK == 0) {
     b->index[b->pivots - 1] = pick(which, last.blocker, last.index);
-    b->reciprocal[b->pivots - 1] += per_pivot;
+    b->reciprocal[b->pivots - 1] += u.per_pivot;
   }
   EACH(k, b->order) {
     const real entering = earlier[k], leaving = column[k];
@@ -166,7 +200,7 @@ BULK void undo_pivot(const tableau *b, mask which, tableau_step last, reals colu
     b->edge[k] -= per_edge * leaving * leaving;
   }
   team_sync();
-  if (TEAM_RANK == 0) put_at(b->edge, blocker, edge);
+  if (TEAM_RANK == 0) put_at(b->edge, place_of(last.blocker), u.edge);
   team_sync();
 }
 

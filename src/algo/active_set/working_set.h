@@ -108,6 +108,24 @@ FN void estimate_gains(const task *t, const working_set *s, reals diagonal) {
 
 FN bool is_ill_conditioned(const task *t) { return anyone(t->guess.least_pivot < 1e-3); }
 
+/* Sets the lower triangle of the factor to K[W, W]. Two rows share the work on a column's index. */
+FN void gather_working_gram(const task *t, const working_set *s, int size) {
+  const double *gram = shared_numbers(t, form_of(t)->gram), order = form_of(t)->order;
+  EACH(pair, (size + 1) / 2) {
+    const int second = size - 1 - 2 * pair, first = second > 0 ? second - 1 : 0;
+    const source first_row = open_table(gram, s->member[first] * order);
+    const source second_row = open_table(gram, s->member[second] * order);
+    const mask first_used = s->used[first] != 0, second_used = s->used[second] != 0;
+    const reals first_to = s->factor + first * s->pitch, second_to = s->factor + second * s->pitch;
+    for (int j = 0; j <= second; j++) {
+      const place column = place_of(s->member[j]);
+      first_to[j] = only(first_used, fetch_at(&first_row, column));
+      second_to[j] = only(second_used, fetch_at(&second_row, column));
+    }
+  }
+  team_sync();
+}
+
 /* A problem with a smaller W than its neighbours has the identity in the rest of its matrix. */
 BULK void factor_working_gram(task *t) {
   const working_set s = working_set_of(t);
@@ -122,12 +140,10 @@ BULK void factor_working_gram(task *t) {
   }
   team_sync();
   const reals diagonal = scratch_of(t).a;
+  gather_working_gram(t, &s, size);
   EACH(i, size) {
-    const source row = open_table(shared_numbers(t, form->gram), s.member[i] * (double)form->order);
-    const reals to = s.factor + i * s.pitch;
-    const mask used = s.used[i] != 0;
-    for (int j = 0; j <= i; j++) to[j] = only(used, fetch_at(&row, place_of(s.member[j])));
-    diagonal[i] = s.pivot[i] = to[i] = pick(used, to[i], splat(1));
+    const reals own = s.factor + i * s.pitch + i;
+    diagonal[i] = s.pivot[i] = own[0] = pick(s.used[i] != 0, own[0], splat(1));
   }
   team_sync();
   factor_ldl(row_major(s.factor, size, size, s.pitch), s.pivot, s.panel);

@@ -229,18 +229,20 @@ FN void load_vectors(task *t, mask invalid) {
   t->findings.keeps_limits = sound && t->job->layout.kind <= TABLEAU_PASS;
 }
 
-FN void load_rest(task *t) {
+FN void load_rows_and_vectors(task *t) {
   const matrix_findings *found = &t->findings;
   if (!found->loaded || t->job->qp.A.stride) load_rows(t);
   load_vectors(t, found->bad_hessian | found->bad_rows);
-  decide(t, found->nonconvex, BOPT_NONCONVEX);
+}
+
+FN void load_rest(task *t) {
+  load_rows_and_vectors(t);
+  decide(t, t->findings.nonconvex, BOPT_NONCONVEX);
 }
 
 /* For a method that shows H to be definite itself, or asks for require_convexity. */
 FN void load_unchecked_problem(task *t) {
-  const matrix_findings *found = &t->findings;
-  if (!found->loaded || t->job->qp.H.stride) load_uninspected(t);
-  if (!found->loaded || t->job->qp.A.stride) load_rows(t);
-  load_vectors(t, found->bad_hessian | found->bad_rows);
+  if (!t->findings.loaded || t->job->qp.H.stride) load_uninspected(t);
+  load_rows_and_vectors(t);
   t->findings.loaded = true;
 }

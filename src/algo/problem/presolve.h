@@ -23,11 +23,28 @@ FN int kept_row(const task *t, int i) {
   return is_presolved(t) ? shared_indices(t, t->job->analysis.presolve.kept)[i] : i;
 }
 
-/* The same for an i that differs from problem to problem. */
+/* Which of the caller's constraints is number i of the variables and then the rows that are left.
+ */
+FN int kept_constraint(const task *t, int i) {
+  return i < variables(t) ? i : variables(t) + kept_row(t, i - variables(t));
+}
+
+/* As kept_row, for an i that differs from problem to problem. */
 FN real kept_row_at(const task *t, real i) {
   if (!is_presolved(t)) return i;
   const source row = open_table(shared_numbers(t, t->job->analysis.presolve.kept_as_numbers), i);
   return fetch(&row, 0);
+}
+
+/* out = A'y, for a y on the kept rows. Uses the candidate's working set. */
+FN void kept_columns_times(const task *t, reals y, reals out) {
+  const reals on_all_rows = is_presolved(t) ? candidate_of(t).working : y;
+  if (is_presolved(t)) {
+    fill(on_all_rows, t->job->layout.m, splat(0));
+    EACH(i, t->job->layout.kept_rows) on_all_rows[kept_row(t, i)] = y[i];
+    team_sync();
+  }
+  apply_columns(t, PLAIN, on_all_rows, out);
 }
 
 /* The place among the limits of the side of merged row e that limits its target from below, or
@@ -64,7 +81,7 @@ BULK mask merge_limits(const task *t) {
   const int n = variables(t), count = constraints(t);
   const reals limit = problem_of(t).limit, merged = merged_limits(t);
   EACH(i, n + t->job->layout.kept_rows) {
-    const int k = i < n ? i : n + kept_row(t, i - n);
+    const int k = kept_constraint(t, i);
     merged[k] = limit[k];
     merged[count + k] = limit[count + k];
   }

@@ -75,7 +75,7 @@ FN real largest_limit(const task *t) {
   const reals limit = merged_limits(t);
   real largest = splat(0);
   EACH(i, variables(t) + t->job->layout.kept_rows) {
-    const int k = i < variables(t) ? i : variables(t) + kept_row(t, i - variables(t));
+    const int k = kept_constraint(t, i);
     const double absent = k < variables(t) ? -TYPED_INFINITY : -INFINITE;
     largest = larger(only(limit[k] > absent, magnitude(limit[k])), largest);
     largest = larger(only(limit[count + k] > absent, magnitude(limit[count + k])), largest);
