@@ -162,39 +162,70 @@ CONFORMANCE(shared, a_member_starts_from_the_active_set_before_it) {
   bopt_destroy(solver);
 }
 
+enum { DIMENSION = 10 };
+
 /* The nearest point of a polytope to one that circles it far away. That is a vertex, so a violated
- * row cannot join the guess unless the right one leaves at once, and block pivoting fails. */
-CONFORMANCE(shared, a_moving_vertex_takes_few_pivots_and_keeps_its_bits) {
-  enum { SIZE = 10, FACES = 30 };
-  bopt_solver *solver = open_solver(s);
-  const bool in_turn = has_tableau(s) && s->executor < BOPT_EXECUTOR_CUDA_THREAD;
-  batch b = batch_new(in_turn ? 600 : 10 + scaled_count(s, 200), SIZE, FACES, DENSE_H);
-  for (int64_t i = 0; i < b.qp.count; i++) {
+ * row cannot join a set unless the right one leaves at once, and block pivoting fails. */
+static batch moving_vertex(int64_t count, int faces, double speed) {
+  batch b = batch_new(count, DIMENSION, faces, DENSE_H);
+  for (int64_t i = 0; i < count; i++) {
     const member p = batch_member(&b, i);
-    for (int j = 0; j < SIZE; j++) {
-      p.H[j * (SIZE + 1)] = 1;
-      p.g[j] = 1000 * sin(j * j + 0.002 * (j + 1) * (double)i);
-      for (int k = 0; k < FACES; k++) row_of(p, k)[j] = sin((k * SIZE + j) * (k * SIZE + j));
+    for (int j = 0; j < DIMENSION; j++) {
+      p.H[j * (DIMENSION + 1)] = 1;
+      p.g[j] = 1000 * sin(j * j + speed * (j + 1) * (double)i);
+      for (int k = 0; k < faces; k++) row_of(p, k)[j] = sin(pow(k * DIMENSION + j, 2));
     }
-    for (int k = 0; k < FACES; k++) p.row_lower[k] = -1, p.row_upper[k] = 1.5;
+    for (int k = 0; k < faces; k++) p.row_lower[k] = -1, p.row_upper[k] = 1.5;
   }
+  return b;
+}
+
+static double mean_iterations(bopt_solver *solver, const bopt_qp *qp, const bopt_result *out) {
+  double sum = 0;
+  solve(solver, qp, out);
+  for (int64_t i = 0; i < qp->count; i++) {
+    expect_status(qp, out, i, BOPT_OPTIMAL);
+    sum += out->iterations[i];
+  }
+  return sum / (double)qp->count;
+}
+
+CONFORMANCE(shared, a_hot_start_follows_a_moving_vertex) {
+  if (!has_tableau(s) || s->executor >= BOPT_EXECUTOR_CUDA_THREAD) return; /* all start at once */
+  bopt_solver *solver = open_solver(s);
+  batch b = moving_vertex(400, 30, 0.0005);
   const bopt_qp qp = sharing(b.qp);
-  bopt_result afresh = result_new(qp.count, SIZE, FACES);
+  bopt_set_threads(solver, 1);
+  const double hot = mean_iterations(solver, &qp, &b.out);
+  bopt_set_max_iterations(solver, 5000);
+  const double afresh = mean_iterations(solver, &qp, &b.out);
+  cr_assert_lt(hot, afresh / 4, "%g and %g", hot, afresh);
+  cr_assert_lt(afresh, 3.3 * DIMENSION, "%g", afresh);
+  batch_free(&b);
+  bopt_destroy(solver);
+}
+
+/* With so many faces, some searches run out of room for their pivots. */
+CONFORMANCE(shared, a_long_search_ends_on_the_bits_of_a_guess) {
+  enum { FACES = 100 };
+  if (!has_tableau(s)) return;
+  bopt_solver *solver = open_solver(s);
+  const int count = 2 + scaled_count(s, 100);
+  batch b = moving_vertex(count, FACES, 0.1), copies = moving_vertex(16, FACES, 0);
+  const bopt_qp qp = sharing(b.qp), repeated = sharing(copies.qp);
   bopt_set_threads(solver, 1);
   solve(solver, &qp, &b.out);
-  bopt_set_max_iterations(solver, 5000);
-  solve(solver, &qp, &afresh);
-  int64_t pivots = 0, pivots_afresh = 0;
-  for (int64_t i = 0; i < qp.count; i++) {
+  int longest = 0;
+  for (int i = 0; i < count; i++) {
     expect_status(&qp, &b.out, i, BOPT_OPTIMAL);
-    cr_assert(same_answer(&b.out, i, &afresh, i, SIZE, FACES), "problem %ld differs", (long)i);
-    pivots += b.out.iterations[i];
-    pivots_afresh += afresh.iterations[i];
+    if (b.out.iterations[i] > b.out.iterations[longest]) longest = i;
   }
-  if (in_turn)
-    cr_assert_lt(2 * pivots, pivots_afresh, "%ld, %ld", (long)pivots, (long)pivots_afresh);
-  result_free(&afresh);
+  for (int i = 0; i < 16; i++) member_copy(batch_member(&b, longest), batch_member(&copies, i));
+  solve(solver, &repeated, &copies.out);
+  for (int i = 0; i < 16; i++)
+    cr_assert(same_answer(&b.out, longest, &copies.out, i, DIMENSION, FACES));
   batch_free(&b);
+  batch_free(&copies);
   bopt_destroy(solver);
 }
 

@@ -106,7 +106,7 @@ FN void estimate_gains(const task *t, const working_set *s, reals diagonal) {
   scatter_held(t, s, s->gain);
 }
 
-FN bool is_ill_conditioned(const task *t) { return anyone(t->guess.least_pivot < 1e-3); }
+FN mask is_ill_conditioned(const task *t) { return t->guess.least_pivot < 1e-3; }
 
 /* Sets the lower triangle of the factor to K[W, W]. Two rows share the work on a column's index. */
 FN void gather_working_gram(const task *t, const working_set *s, int size) {
@@ -153,7 +153,7 @@ BULK void factor_working_gram(task *t) {
   t->guess.size = size;
   t->guess.factored = true;
   team_sync();
-  if (is_ill_conditioned(t)) estimate_gains(t, &s, diagonal);
+  if (anyone(is_ill_conditioned(t))) estimate_gains(t, &s, diagonal);
 }
 
 /* x = from + sign Z Z'v, where Z Z' is the inverse of H subject to the equalities. Uses scratch b
@@ -247,14 +247,14 @@ FN real size_of_step(const task *t, const working_set *s) {
 }
 
 /* Judges y and value, which is C x. Leaves in room each slack or multiplier that is clearly below
- * zero, in that norm, and 0 for the others. */
+ * zero, in that norm, and 0 for the others. No verdict depends on a neighbour. */
 BULK working_verdict judge_working_set(const task *t, const tableau *b, reals value, reals room) {
   const working_set s = working_set_of(t);
   const double *norm = shared_numbers(t, form_of(t)->norm);
   const double *per_norm = shared_numbers(t, form_of(t)->per_norm);
   const real size = CLEAR_MARGIN * size_of_step(t, &s);
   const real least_margin = size / square_root(t->guess.least_pivot);
-  const bool has_gains = is_ill_conditioned(t);
+  const mask has_gains = is_ill_conditioned(t);
   mask wrong = nobody(), clear = everybody();
   real worst = splat(0);
   EACH(k, b->order) {
@@ -262,7 +262,7 @@ BULK working_verdict judge_working_set(const task *t, const tableau *b, reals va
     const real slack = smaller(value[k] - lower, upper - value[k]) * per_norm[k];
     const real rounding = CLEAR_MARGIN * per_norm[k] * magnitude(s.origin[k]);
     const real pull = pick(lower == upper, magnitude(s.y[k]), side * s.y[k]) * norm[k];
-    const real margin = least_margin + rounding + (has_gains ? size * s.gain[k] : splat(0));
+    const real margin = least_margin + rounding + only(has_gains, size * s.gain[k]);
     const real own = pick(side != 0, pull, slack);
     wrong |= own < -margin;
     clear &= own > margin;
