@@ -30,7 +30,8 @@ BOPT_API bopt_error bopt_set_gpu(bopt_solver *solver, int index);
 /* For each GPU. The default, 0, allows three quarters of what is free. */
 BOPT_API bopt_error bopt_set_gpu_memory_limit(bopt_solver *solver, int64_t bytes);
 /* The cudaStream_t on which to solve when an array is on a GPU. The work follows what the stream
- * already holds, and is complete when the call returns. Default NULL, the legacy default stream. */
+ * already holds, and is complete when the call returns. A call whose arrays are all on the host
+ * never touches it. Default NULL, the legacy default stream. */
 BOPT_API bopt_error bopt_set_stream(bopt_solver *solver, void *stream);
 
 /* Solves problems with known answers on one executor, and on the GPUs that the solver may use. A

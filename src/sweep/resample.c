@@ -201,6 +201,16 @@ static bopt_error run_somewhere(bopt_solver *solver, resampler *r) {
   return run_pieces(solver, &r->work, &r->monitor, prepare_block(solver, r));
 }
 
+/* The scenarios' arrays are the library's own. The caller's stream has no work on them, and may be
+ * destroyed or belong to another GPU. */
+static bopt_error run_on_default_stream(bopt_solver *solver, resampler *r) {
+  void *const callers_stream = solver->pool.stream;
+  solver->pool.stream = NULL;
+  const bopt_error error = run_somewhere(solver, r);
+  solver->pool.stream = callers_stream;
+  return error;
+}
+
 /* status is that of the points if no scenario was averaged. */
 static void report(const resampler *r, int64_t averaged, bopt_status status,
                    const bopt_portfolios *average, const bopt_spreads *spreads) {
@@ -271,7 +281,7 @@ bopt_error bopt_resample(bopt_solver *solver, const bopt_market *market,
   TRY(share_from_rank(solver, &spread.failure, sizeof spread.failure, 0));
   int64_t averaged = 0;
   if (spread.failure == BOPT_OPTIMAL) {
-    TRY(run_somewhere(solver, &r));
+    TRY(run_on_default_stream(solver, &r));
     const double *tally = tally_of(&r);
     averaged = (int64_t)tally[AVERAGED];
     spread.failure = (bopt_status)(tally[FIRST_FAILURE] != 0 || averaged == r.plan.scenarios

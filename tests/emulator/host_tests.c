@@ -1,6 +1,7 @@
 /* The host side of the CUDA back end, on the emulator. */
 #include "conformance/suite.h"
 #include "emulator.h"
+#include "handle/solver.h"
 #include "support/models.h"
 
 #include <cuda_runtime_api.h>
@@ -196,5 +197,29 @@ Test(gpu, a_missing_gpu_is_explained) {
   bopt_set_gpu(solver, 3);
   cr_assert_eq(bopt_solve_qp(solver, &qp, &BOPT_RESULT(.x = NULL)), BOPT_ERROR_NO_DEVICE);
   cr_assert_not_null(strstr(bopt_error_message(solver), "no GPU 3"));
+  bopt_destroy(solver);
+}
+
+/* The emulator aborts on a stream that does not exist. */
+Test(gpu, calls_on_host_arrays_leave_the_callers_stream_alone) {
+  bopt_solver *solver = gpu_solver((emulator_setup){.devices = 1}, 0);
+  cudaStream_t stream = NULL;
+  cr_assert_eq(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), cudaSuccess);
+  bopt_set_stream(solver, stream);
+  cudaStreamDestroy(stream);
+
+  const bopt_market market =
+      BOPT_MARKET(.assets = 2, .mean = VALUES(1, 2), .covariance = VALUES(1, 0, 0, 2));
+  const bopt_resampling plan = BOPT_RESAMPLING(.scenarios = 3, .points = 2, .periods = 5000);
+  double weights[4];
+  cr_assert_eq(bopt_resample(solver, &market, &plan, &BOPT_PORTFOLIOS(.weights = weights), NULL),
+               BOPT_OK);
+  expect_near(weights, VALUES(2.0 / 3, 1.0 / 3, 0, 1), 4, 0.03);
+  cr_assert_gt(emulator_count().launches[0], 0);
+  cr_assert_eq(solver->pool.stream, stream);
+
+  solve_and_forget(solver, draw(solver, BOPT_FAMILY_LP, 2, 3));
+  cr_assert_eq(bopt_solve_family(solver, &BOPT_FAMILY(.n = 2, .count = 3), &BOPT_RESULT(.x = NULL)),
+               BOPT_OK);
   bopt_destroy(solver);
 }

@@ -16,6 +16,7 @@ namespace emulator {
 namespace {
 
 std::list<CUstream_st> streams = {{0, {}}, {1, {}}}; /* the default ones come first */
+std::list<CUstream_st> destroyed; /* kept, so that no later stream gets a stale handle's address */
 
 CUstream_st *find(cudaStream_t stream) {
   if (!stream) return &*std::next(streams.begin(), current_device);
@@ -67,7 +68,8 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned) {
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
   const std::lock_guard<std::recursive_mutex> guard(lock);
   finish(find(stream));
-  streams.remove_if([stream](const CUstream_st &s) { return &s == stream; });
+  const auto is_it = [stream](const CUstream_st &s) { return &s == stream; };
+  destroyed.splice(destroyed.end(), streams, std::find_if(streams.begin(), streams.end(), is_it));
   statistics.live_objects--;
   return cudaSuccess;
 }
