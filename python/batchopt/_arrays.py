@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,10 @@ def address(array: NDArray[Any] | None) -> int | None:
     return None if array is None else int(array.ctypes.data)
 
 
+def pointer_to(values: Floats | DeviceArray) -> int:
+    return values.pointer if isinstance(values, DeviceArray) else int(values.ctypes.data)
+
+
 @dataclass
 class Operand:
     """An input of one or two dimensions, with or without a batch axis before them."""
@@ -72,9 +77,7 @@ class Operand:
             )
 
     def describe(self) -> c.Array:
-        values = self.values
-        pointer = values.pointer if isinstance(values, DeviceArray) else address(values)
-        return c.Array(pointer, values.strides[0] // 8 if (self.count or 0) > 1 else 0)
+        return c.Array(pointer_to(self.values), self.values.strides[0] // 8 if (self.count or 0) > 1 else 0)
 
     def describe_pattern(self) -> c.Pattern:
         return c.Pattern(*map(address, self.pattern or ()))
@@ -94,9 +97,36 @@ def has_packed_members(values: Floats | DeviceArray, rank: int) -> bool:
     shape, strides = values.shape, values.strides
     steps = [8 * math.prod(shape[i + 1 :]) for i in range(len(shape))]
     first = len(shape) - rank
+    if 0 in shape:
+        return True
     if first and shape[0] > 1 and strides[0] != 0 and (strides[0] < steps[0] or strides[0] % 8):
         return False
     return all(shape[i] <= 1 or strides[i] == steps[i] for i in range(first, len(shape)))
+
+
+def span(values: Floats | DeviceArray) -> range:
+    """The addresses from an array's first byte to its last. No stride is negative."""
+    if 0 in values.shape:
+        return range(0)
+    last = sum((length - 1) * stride for length, stride in zip(values.shape, values.strides, strict=True))
+    return range(pointer_to(values), pointer_to(values) + last + 8)
+
+
+def output(value: Any, shape: tuple[int, ...], inputs: Iterable[Operand]) -> Floats | DeviceArray:
+    """The caller's out, if the library may write to it. The host and the GPUs share one address space."""
+    array: Floats | DeviceArray = on_device("out", value) or value
+    if isinstance(array, DeviceArray):
+        writable = array.writable
+    else:
+        writable = isinstance(array, np.ndarray) and array.flags.behaved and array.dtype == np.float64
+    if not (writable and array.shape == shape and has_packed_members(array, len(shape))):
+        raise ValueError(f"out must be a writable float64 array of shape {shape}, in C order")
+    written = span(array)
+    for given in inputs:
+        read = span(given.values)
+        if max(read.start, written.start) < min(read.stop, written.stop):
+            raise ValueError(f"out overlaps an input, {given.name}")
+    return array
 
 
 def sparse_operand(name: str, value: Any) -> Operand:
@@ -120,6 +150,8 @@ def operand(name: str, value: Any, rank: int, length: int | None = None) -> Oper
     values = on_device(name, value) or floats(name, value)
     if isinstance(values, np.ndarray) and values.ndim == rank - 1:
         values = values[None] if length is None else np.full(length, values)
+    elif isinstance(values, DeviceArray) and len(values.shape) == rank - 1 and length in (None, 1):
+        values = replace(values, shape=(1, *values.shape), strides=(0, *values.strides))
     if len(values.shape) not in (rank, rank + 1):
         raise ValueError(f"{name} has shape {values.shape}, but needs {rank} or {rank + 1} axes")
     if isinstance(values, DeviceArray):

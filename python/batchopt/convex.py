@@ -11,8 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _library as c
-from ._arrays import CSR, DENSE, Floats, Operand, address, batch_count, operand, stacked, symmetric
-from ._device import DeviceArray, c_order, common_stream, on_device
+from ._arrays import (
+    CSR,
+    DENSE,
+    Floats,
+    Operand,
+    address,
+    batch_count,
+    operand,
+    output,
+    pointer_to,
+    stacked,
+    symmetric,
+)
+from ._device import DeviceArray, join_streams
 from ._solver import Options, solver_for, status_names
 
 if TYPE_CHECKING:
@@ -179,33 +191,22 @@ class Solution:
 def solve(p: Problem, out: Any, options: Options) -> Solution:
     shape, arrays = (*p.batch, p.n), p.device_arrays()
     x = np.empty(shape) if out is None else out
-    target = on_device("out", x)
-    if target:
+    target = output(x, shape, p.inputs.values())
+    if isinstance(target, DeviceArray):
         arrays["out"] = target
-    fits = (
-        target.strides == c_order(shape)
-        if target
-        else isinstance(x, np.ndarray) and x.flags.carray and x.dtype == np.float64
-    )
-    if not fits or tuple(x.shape if target is None else target.shape) != shape:
-        raise ValueError(f"out must be a writable float64 array of shape {shape}, in C order")
-    if not target and any(
-        isinstance(o.values, np.ndarray) and np.may_share_memory(x, o.values) for o in p.inputs.values()
-    ):
-        raise ValueError("out overlaps an input")
     integers = np.empty(p.batch, np.int32), np.empty(p.batch, np.int32)
     s = Solution(x, np.empty(p.batch), *integers, np.empty((*p.batch, p.m)), np.empty(shape), p)
     result = c.Result(
-        x=target.pointer if target else address(x),
+        x=pointer_to(target),
         objective=address(s.objective),
         iterations=address(s.iterations),
         status=address(s._codes),
         y=address(s._rows),
         z=address(s._bounds),
-        memory=c.CUDA if target else c.HOST,
+        memory=c.CUDA if "out" in arrays else c.HOST,
     )
     solver = solver_for(options)
-    c.library.bopt_set_stream(solver.handle, ctypes.c_void_p(common_stream(arrays)))
+    c.library.bopt_set_stream(solver.handle, ctypes.c_void_p(join_streams(arrays)))
     solver.call("solve_qp", p.describe(), result)
     s.objective, s.iterations = s.objective[()], s.iterations[()]  # numbers, if there is no batch
     return s

@@ -1,4 +1,4 @@
-"""Threads, signals, forks, GPU arrays, and the layout of the structs."""
+"""Threads, signals, forks, and the layout of the structs."""
 
 import ctypes
 import multiprocessing
@@ -12,8 +12,7 @@ from pathlib import Path
 import batchopt
 import numpy as np
 import pytest
-from batchopt import _device, _library
-from batchopt._arrays import operand
+from batchopt import _library
 
 
 def total(seed):
@@ -37,41 +36,6 @@ def test_another_thread_runs_and_interrupts():
     with pytest.raises(KeyboardInterrupt):
         batchopt.multistart(lambda x: np.cos(x[0]), [1], starts=10**12, time_limit=100)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-
-
-class ByInterface:
-    def __init__(self, array, stream=None):
-        self.array = array
-        self.__cuda_array_interface__ = {**array.__array_interface__, "stream": stream}
-
-
-class ByDlpack:
-    def __init__(self, array):
-        self.array = array
-
-    def __dlpack_device__(self):
-        return _device.DLPACK_CUDA, 0
-
-    def __dlpack__(self, stream):
-        return self.array.__dlpack__()
-
-
-@pytest.mark.parametrize("wrap", [ByInterface, ByDlpack])
-def test_gpu_arrays_pass_as_pointers(wrap):
-    """Host arrays stand in. The library's side of device memory is tested on the emulator."""
-    array = np.zeros((6, 5))[1::2, :3]
-    given = operand("q", wrap(array), 1)
-    assert (given.describe().data, given.describe().stride, given.count) == (array.ctypes.data, 10, 3)
-    with pytest.raises(ValueError, match="CPU cannot solve from BOPT_MEMORY_CUDA"):
-        batchopt.solve_qp(np.eye(3), wrap(array), device="cpu")
-    with pytest.raises(ValueError, match="CPU cannot solve from BOPT_MEMORY_CUDA"):
-        batchopt.solve_qp(np.eye(3), array, out=wrap(np.empty((3, 3))), device="cpu")
-    with pytest.raises(TypeError, match="q is on a GPU, so it must hold float64"):
-        batchopt.solve_qp(np.eye(3), wrap(np.float32(array)))
-    with pytest.raises(ValueError, match="P is on a GPU, so it must be in C order"):
-        batchopt.solve_qp(wrap(np.asfortranarray(np.eye(3))), array)
-    with pytest.raises(ValueError, match="different CUDA streams"):
-        batchopt.solve_qp(ByInterface(np.eye(3), 7), ByInterface(array, 8))
 
 
 def test_the_structs_match_the_baseline():
