@@ -29,6 +29,9 @@ BOPT_API bopt_error bopt_describe_gpu(bopt_solver *solver, int index, bopt_gpu_i
 BOPT_API bopt_error bopt_set_gpu(bopt_solver *solver, int index);
 /* For each GPU. The default, 0, allows three quarters of what is free. */
 BOPT_API bopt_error bopt_set_gpu_memory_limit(bopt_solver *solver, int64_t bytes);
+/* Folders, separated by colons, in which to look for cuBLAS, cuSOLVER and cuSPARSE before the usual
+ * places. The text is copied. Default NULL, for none. */
+BOPT_API bopt_error bopt_set_gpu_library_path(bopt_solver *solver, const char *folders);
 /* The cudaStream_t on which to solve when an array is on a GPU. The work follows what the stream
  * already holds, and is complete when the call returns. A call whose arrays are all on the host
  * never touches it. Default NULL, the legacy default stream. */

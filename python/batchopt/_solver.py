@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._library import Progress, library, names_of
+from ._nvidia import library_path
 
 STATUS_NAMES = np.array(names_of("status", first=1))
 
@@ -100,6 +101,7 @@ class Solver:
         self.handle = ctypes.c_void_p(library.bopt_create())
         if not self.handle:
             raise MemoryError
+        self.check(library.bopt_set_gpu_library_path(self.handle, library_path()))
         for name, value in options.items():
             if value is not None:
                 argument = convert_option(name, value)

@@ -1,4 +1,4 @@
-"""Threads, signals, forks, and the layout of the structs."""
+"""Threads, signals, forks, NVIDIA's packages, and the layout of the structs."""
 
 import ctypes
 import multiprocessing
@@ -12,7 +12,7 @@ from pathlib import Path
 import batchopt
 import numpy as np
 import pytest
-from batchopt import _library
+from batchopt import _library, _nvidia, _solver
 
 
 def total(seed):
@@ -36,6 +36,18 @@ def test_another_thread_runs_and_interrupts():
     with pytest.raises(KeyboardInterrupt):
         batchopt.multistart(lambda x: np.cos(x[0]), [1], starts=10**12, time_limit=100)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_solver_is_told_of_nvidias_packages(tmp_path, monkeypatch):
+    wanted = [tmp_path / "user/nvidia/cu13/lib", tmp_path / "system/nvidia/cublas/lib"]
+    for folder in [*wanted, tmp_path / "system/nvidia/cudnn/lib"]:
+        folder.mkdir(parents=True)
+    given = []
+    monkeypatch.setattr("sys.path", [str(tmp_path / "user"), str(tmp_path / "system")])
+    monkeypatch.setattr(_solver, "library_path", _nvidia.library_path.__wrapped__)
+    monkeypatch.setattr(_library.library, "bopt_set_gpu_library_path", lambda _, path: given.append(path))
+    _solver.Solver({})
+    assert given == [f"{wanted[0]}:{wanted[1]}".encode()]
 
 
 def test_the_structs_match_the_baseline():

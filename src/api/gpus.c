@@ -3,6 +3,7 @@
 #include "validate.h"
 
 #include <math.h>
+#include <string.h>
 
 bopt_error bopt_count_gpus(bopt_solver *solver, int *count) {
   if (!solver) return BOPT_ERROR_ARGUMENT;
@@ -31,6 +32,15 @@ bopt_error bopt_set_gpu_memory_limit(bopt_solver *solver, int64_t bytes) {
   TRY(check_option(solver, "the GPU memory limit", (double)bytes, 0, INFINITY));
   solver->pool.memory_limit = bytes;
   gpu_trim(&solver->pool);
+  return BOPT_OK;
+}
+
+bopt_error bopt_set_gpu_library_path(bopt_solver *solver, const char *folders) {
+  if (!folders) folders = "";
+  const size_t length = strlen(folders);
+  TRY(check_option(solver, "the length of the GPU library path", (double)length, 0,
+                   MAX_LIBRARY_PATH - 1));
+  memcpy(solver->pool.library_path, folders, length + 1);
   return BOPT_OK;
 }
 

@@ -47,6 +47,7 @@ bopt_error bopt_self_test(bopt_solver *solver, bopt_executor executor) {
   if (!tester) return fail(solver, BOPT_ERROR_MEMORY, "out of memory");
   tester->gpu = solver->gpu;
   tester->threads = 1;
+  bopt_set_gpu_library_path(tester, solver->pool.library_path);
   bool right = true;
   bopt_error error = bopt_set_executor(tester, executor);
   if (!error) error = check_statuses(tester, &right);

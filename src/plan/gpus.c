@@ -48,6 +48,10 @@ bopt_error discover_gpus(bopt_solver *solver) {
   return error ? fail(solver, error, "no usable GPU: %s", solver->pool.message) : BOPT_OK;
 }
 
+bool has_gpu_libraries(bopt_solver *solver) {
+  return gpu_discover(&solver->pool) == BOPT_OK && gpu_has_libraries(&solver->pool);
+}
+
 bopt_error choose_gpus(bopt_solver *solver, int home, bool checked, gpu_set *chosen) {
   *chosen = 0;
   TRY(discover_gpus(solver));

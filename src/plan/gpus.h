@@ -15,5 +15,7 @@ bopt_error choose_gpus(bopt_solver *solver, int home, bool checked, gpu_set *cho
 void distrust_gpus(bopt_solver *solver, gpu_set gpus, bopt_error error);
 
 bopt_error discover_gpus(bopt_solver *solver);
+/* Whether cuda-library can run. Without a GPU, nothing is loaded to find out. */
+bool has_gpu_libraries(bopt_solver *solver);
 /* With checked, the GPU gets the known-answer check if it has not had it. */
 bopt_error describe_gpu(bopt_solver *solver, int index, bool checked, bopt_gpu_info *info);

@@ -111,6 +111,13 @@ static bopt_executor team_for(const layout *shape, int64_t count) {
   return shape->order <= MOST_BLOCK_ORDER ? BOPT_EXECUTOR_CUDA_BLOCK : BOPT_EXECUTOR_CUDA_LIBRARY;
 }
 
+/* Without NVIDIA's libraries, a fused kernel takes problems of any size in global memory. */
+static bopt_executor gpu_executor(bopt_solver *solver, const layout *shape, int64_t count) {
+  const bopt_executor team = team_for(shape, count);
+  if (team != BOPT_EXECUTOR_CUDA_LIBRARY || has_gpu_libraries(solver)) return team;
+  return shape->kkt_form == BOPT_FORM_SPARSE ? BOPT_EXECUTOR_CUDA_THREAD : BOPT_EXECUTOR_CUDA_BLOCK;
+}
+
 static bopt_device device_of(const bopt_solver *solver, bopt_executor executor) {
   if (executor == BOPT_EXECUTOR_AUTO) return solver->device;
   return is_cuda(executor) ? BOPT_DEVICE_CUDA : BOPT_DEVICE_CPU;
@@ -140,7 +147,7 @@ static bopt_error find_gpus(bopt_solver *solver, job *job, int64_t sweep_count, 
 static bopt_error plan_gpu(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
   bopt_plan *plan = &route->plan;
   if (plan->executor == BOPT_EXECUTOR_AUTO)
-    plan->executor = team_for(main_layout(job), sweep_count);
+    plan->executor = gpu_executor(solver, main_layout(job), sweep_count);
   const bool by_steps = plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY;
   if (by_steps) keep_to_drivers(job);
   plan->method = job->layout.method;

@@ -24,7 +24,10 @@ void dgeqr2_(const int *, const int *, double *, const int *, double *, double *
 /* The doubles are in the program itself. */
 void *__real_dlopen(const char *file, int mode);
 void *__wrap_dlopen(const char *file, int mode) {
-  return __real_dlopen(file && strstr(file, "libcu") ? nullptr : file, mode);
+  if (!file || !strstr(file, "libcu")) return __real_dlopen(file, mode);
+  const char *folder = setup.library_folder;
+  const bool found = !folder || (*folder ? strstr(file, folder) == file : mode & RTLD_NOLOAD);
+  return found ? __real_dlopen(nullptr, RTLD_NOW) : __real_dlopen("/absent/library.so", mode);
 }
 }
 // NOLINTEND(bugprone-reserved-identifier)

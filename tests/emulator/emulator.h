@@ -18,6 +18,9 @@ typedef struct {
   thread_order order;
   size_t memory_bytes; /* of each device; 0 for 1 GiB */
   int wrong_results;   /* the device misreads its inputs slightly */
+  /* The one folder that has NVIDIA's libraries, or "" if the process has loaded them and none has.
+   * With NULL they are everywhere. */
+  const char *library_folder;
 } emulator_setup;
 
 void emulator_configure(emulator_setup wanted);

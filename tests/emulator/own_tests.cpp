@@ -46,7 +46,10 @@ cudaError_t launch(argument a, unsigned blocks, unsigned threads, size_t shared_
 }
 
 double *device_array(thread_order order) {
-  emulator_configure({2, order, 0, 0});
+  emulator_setup machine = {};
+  machine.devices = 2;
+  machine.order = order;
+  emulator_configure(machine);
   void *memory = nullptr;
   cudaMalloc(&memory, BYTES);
   return (double *)memory;

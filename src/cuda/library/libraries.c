@@ -1,28 +1,6 @@
 #include "libraries.h"
 
-#include <dlfcn.h>
-#include <stdio.h>
 #include <string.h>
-
-#define QUOTE(text) #text
-#define EXPANDED(macro) QUOTE(macro)
-#define SYMBOL(name) {EXPANDED(name), offsetof(library_session, name)},
-
-typedef struct {
-  const char *name;
-  size_t offset;
-} symbol;
-
-static const symbol cublas[] = {CUBLAS_FUNCTIONS(SYMBOL){NULL, 0}};
-static const symbol cusolver[] = {CUSOLVER_FUNCTIONS(SYMBOL){NULL, 0}};
-static const symbol cusparse[] = {CUSPARSE_FUNCTIONS(SYMBOL){NULL, 0}};
-
-static const struct {
-  const char *file;
-  const symbol *symbols;
-} libraries[LIBRARY_COUNT] = {{"libcublas.so." EXPANDED(CUBLAS_VER_MAJOR), cublas},
-                              {"libcusolver.so." EXPANDED(CUSOLVER_VER_MAJOR), cusolver},
-                              {"libcusparse.so." EXPANDED(CUSPARSE_VER_MAJOR), cusparse}};
 
 bool session_step(library_session *s, bopt_error error) {
   if (!s->error) s->error = error;
@@ -41,24 +19,6 @@ bool library_result(library_session *s, int status, const char *call) {
   const bool memory = status == out_of_memory_status(call);
   return session_step(s, gpu_fail(s->pool, memory ? BOPT_ERROR_MEMORY : BOPT_ERROR_DEVICE,
                                   "%s failed with status %d", call, status));
-}
-
-/* A library is never unloaded: it has registered kernels with the driver. */
-bool load_library(library_session *s, library_id id) {
-  if (s->loaded[id]) return true;
-  char path[4096];
-  snprintf(path, sizeof path, "%s/%s", CUDA_LIBRARY_DIR, libraries[id].file);
-  void *file = dlopen(path, RTLD_NOW); /* first, as older toolkits have the same file names */
-  if (!file) file = dlopen(libraries[id].file, RTLD_NOW);
-  for (const symbol *wanted = libraries[id].symbols; wanted->name; wanted++) {
-    void *function = file ? dlsym(file, wanted->name) : NULL;
-    if (!function) {
-      return session_step(s, gpu_fail(s->pool, BOPT_ERROR_NO_DEVICE, "cannot load %s: %s",
-                                      libraries[id].file, dlerror()));
-    }
-    memcpy((char *)s + wanted->offset, &function, sizeof function);
-  }
-  return s->loaded[id] = true;
 }
 
 bool use_library(library_session *s, library_id id) {

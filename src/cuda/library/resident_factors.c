@@ -6,7 +6,7 @@
 #include <string.h>
 
 struct gpu_algebra {
-  gpu_pool pool; /* for its message alone */
+  gpu_pool pool; /* for its message and its library path alone */
   library_session session;
   int index;
   gpu_context caller;
@@ -43,6 +43,7 @@ bopt_error gpu_algebra_open(gpu_pool *pool, int index, const job *job, int64_t s
   if (!g) return gpu_fail(pool, BOPT_ERROR_MEMORY, "out of memory");
   library_session *s = &g->session;
   *s = (library_session){.algebra.call = &cuda_algebra, .pool = &g->pool};
+  memcpy(g->pool.library_path, pool->library_path, sizeof pool->library_path);
   g->index = index;
   g->job = *job;
   g->record_cells = record_cells;

@@ -10,6 +10,7 @@
 #include <batchopt/gpu.h>
 
 enum { MAX_GPUS = 32, MAX_GPU_BATCH = 65535 /* members of one library call */ };
+enum { MAX_LIBRARY_PATH = 4096 };
 
 /* Bit i stands for GPU i. */
 typedef uint32_t gpu_set;
@@ -20,6 +21,7 @@ typedef struct {
   int count;
   int64_t memory_limit;
   void *stream;
+  char library_path[MAX_LIBRARY_PATH];
   char message[256];
 } gpu_pool;
 
@@ -27,6 +29,8 @@ typedef struct {
 bopt_error gpu_discover(gpu_pool *pool);
 /* The obstacle is set if the kernels cannot run there. */
 bopt_error gpu_describe(gpu_pool *pool, int index, bopt_gpu_info *info);
+/* Whether cuBLAS, cuSOLVER and cuSPARSE can be loaded. It opens no GPU. */
+bool gpu_has_libraries(gpu_pool *pool);
 /* Frees the streams and buffers of solves. They come back when needed. */
 void gpu_trim(gpu_pool *pool);
 void gpu_release(gpu_pool *pool);
