@@ -124,6 +124,25 @@ Test(gpu, device_arrays_are_used_in_place_after_the_callers_work) {
   bopt_destroy(solver);
 }
 
+/* As Python calls it: the handle is the legacy stream's, and the arrays' GPU is not current. */
+Test(gpu, the_legacy_stream_follows_the_callers_blocking_streams) {
+  bopt_solver *solver = gpu_solver((emulator_setup){.devices = 2}, 0);
+  cudaStream_t blocking = NULL;
+  void *g = NULL, *h = NULL;
+  double x[2];
+  cudaSetDevice(1);
+  cr_assert(!cudaStreamCreateWithFlags(&blocking, 0) && !cudaMalloc(&g, 16) && !cudaMalloc(&h, 8));
+  cudaMemcpyAsync(g, VALUES(2, 6), 16, cudaMemcpyHostToDevice, blocking);
+  cudaMemcpyAsync(h, VALUES(2), 8, cudaMemcpyHostToDevice, cudaStreamPerThread);
+  cudaSetDevice(0);
+  bopt_set_stream(solver, cudaStreamLegacy);
+  const bopt_qp qp = BOPT_QP(.count = 2, .n = 1, .H = bopt_shared(h), .g = bopt_each(g, 1),
+                             .memory = BOPT_MEMORY_CUDA);
+  solve(solver, &qp, &BOPT_RESULT(.x = x));
+  expect_near(x, VALUES(-1, -3), 2, 1e-7);
+  bopt_destroy(solver);
+}
+
 Test(gpu, a_family_stays_on_the_device) {
   bopt_solver *solver = gpu_solver((emulator_setup){.devices = 1}, 0);
   const bopt_family family = BOPT_FAMILY(.n = 3, .count = 5, .memory = BOPT_MEMORY_CUDA);

@@ -66,6 +66,24 @@ bool mirrors(flaw with, thread_order order, bool synchronize = true) {
   return right;
 }
 
+/* Whether a copy on one stream sees what was enqueued before on another. */
+bool waits_for(cudaStream_t later, cudaStream_t earlier) {
+  double *cell = device_array(FORWARD_ORDER), seen = 0;
+  const double written = 7;
+  cudaMemcpyAsync(cell, &written, sizeof written, cudaMemcpyHostToDevice, earlier);
+  cudaMemcpyAsync(&seen, cell, sizeof seen, cudaMemcpyDeviceToHost, later);
+  cudaMemsetAsync(cell, 0, sizeof seen, earlier); /* too late to be seen */
+  cudaStreamSynchronize(later);
+  cudaFree(cell);
+  return seen == written;
+}
+
+cudaStream_t new_stream(unsigned flags) {
+  cudaStream_t stream = nullptr;
+  cr_assert_eq(cudaStreamCreateWithFlags(&stream, flags), cudaSuccess);
+  return stream;
+}
+
 void expect_fault(const char *cause, const std::function<void()> &action) {
   int ends[2], status = 0;
   cr_assert_eq(pipe(ends), 0);
@@ -119,6 +137,27 @@ Test(emulator, keeps_host_and_devices_apart) {
 
 Test(emulator, catches_a_missing_synchronization) {
   cr_assert_not(mirrors(NONE, FORWARD_ORDER, false));
+}
+
+Test(emulator, orders_the_legacy_stream_with_blocking_ones_alone) {
+  cudaStream_t blocking = new_stream(cudaStreamDefault), apart = new_stream(cudaStreamNonBlocking);
+  for (cudaStream_t legacy : {(cudaStream_t) nullptr, cudaStreamLegacy}) {
+    for (cudaStream_t other : {(cudaStream_t) nullptr, blocking, cudaStreamPerThread}) {
+      cr_assert(waits_for(legacy, other) && waits_for(other, legacy));
+    }
+    cr_assert_not(waits_for(legacy, apart) || waits_for(apart, legacy));
+  }
+  cr_assert_not(waits_for(blocking, cudaStreamPerThread));
+  cr_assert_not(waits_for(blocking, new_stream(cudaStreamDefault)));
+}
+
+Test(emulator, catches_a_misused_stream) {
+  cudaStream_t stale = new_stream(cudaStreamDefault);
+  cudaStreamDestroy(stale);
+  cudaStream_t next = new_stream(cudaStreamDefault);
+  expect_fault("does not exist", [stale] { cudaStreamSynchronize(stale); });
+  expect_fault("default stream is destroyed", [] { cudaStreamDestroy(cudaStreamLegacy); });
+  cr_assert_eq(cudaStreamCreateWithFlags(&next, 2), cudaErrorInvalidValue);
 }
 
 Test(emulator, refuses_a_launch_beyond_the_limits) {

@@ -5,30 +5,61 @@
 #include <cstring>
 #include <deque>
 #include <list>
+#include <thread>
 #include <vector>
 
 struct CUstream_st {
+  enum role { LEGACY, PER_THREAD, BLOCKING, NON_BLOCKING };
+  struct item {
+    long ticket; /* counts the work of all streams */
+    std::function<void()> run;
+  };
   int device;
-  std::deque<std::function<void()>> work;
+  role kind;
+  std::thread::id thread; /* of a per-thread default stream */
+  std::deque<item> work;
 };
 
 namespace emulator {
 namespace {
 
-std::list<CUstream_st> streams = {{0, {}}, {1, {}}}; /* the default ones come first */
+std::list<CUstream_st> streams;
 std::list<CUstream_st> destroyed; /* kept, so that no later stream gets a stale handle's address */
+long tickets;
+
+CUstream_st *default_stream(CUstream_st::role kind, std::thread::id thread) {
+  for (CUstream_st &s : streams) {
+    if (s.device == current_device && s.kind == kind && s.thread == thread) return &s;
+  }
+  return &streams.emplace_back(CUstream_st{current_device, kind, thread, {}});
+}
 
 CUstream_st *find(cudaStream_t stream) {
-  if (!stream) return &*std::next(streams.begin(), current_device);
+  if (!stream || stream == cudaStreamLegacy) return default_stream(CUstream_st::LEGACY, {});
+  if (stream == cudaStreamPerThread)
+    return default_stream(CUstream_st::PER_THREAD, std::this_thread::get_id());
   for (CUstream_st &s : streams) {
     if (&s == stream) return stream;
   }
   fault("a stream is used that does not exist");
 }
 
+/* A device's legacy stream and its other streams wait for each other, unless they are non-blocking.
+ */
+bool are_ordered(const CUstream_st &a, const CUstream_st &b) {
+  return a.device == b.device &&
+         (a.kind == CUstream_st::LEGACY) != (b.kind == CUstream_st::LEGACY) &&
+         a.kind != CUstream_st::NON_BLOCKING && b.kind != CUstream_st::NON_BLOCKING;
+}
+
 void run_next(CUstream_st *stream) {
+  const CUstream_st::item &next = stream->work.front();
+  for (CUstream_st &other : streams) {
+    if (!are_ordered(*stream, other)) continue;
+    while (!other.work.empty() && other.work.front().ticket < next.ticket) run_next(&other);
+  }
   open_memory(stream->device);
-  stream->work.front()();
+  next.run();
   open_memory(-1);
   stream->work.pop_front();
 }
@@ -42,7 +73,7 @@ void finish(CUstream_st *stream) {
 cudaError_t enqueue(cudaStream_t stream, std::function<void()> work) {
   CUstream_st *found = find(stream);
   if (found->device != current_device) return cudaErrorInvalidResourceHandle;
-  found->work.push_back(std::move(work));
+  found->work.push_back({tickets++, std::move(work)});
   const long busy = std::count_if(streams.begin(), streams.end(),
                                   [](const CUstream_st &s) { return !s.work.empty(); });
   statistics.most_busy_streams = std::max(statistics.most_busy_streams, busy);
@@ -57,9 +88,11 @@ void finish_all_streams() {
 
 using namespace emulator;
 
-cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned) {
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned flags) {
   EMULATED_CALL(cudaErrorMemoryAllocation);
-  streams.push_back({current_device, {}});
+  if (flags != cudaStreamDefault && flags != cudaStreamNonBlocking) return cudaErrorInvalidValue;
+  const auto kind = flags == cudaStreamDefault ? CUstream_st::BLOCKING : CUstream_st::NON_BLOCKING;
+  streams.push_back({current_device, kind, {}, {}});
   *pStream = &streams.back();
   statistics.live_objects++;
   return cudaSuccess;
@@ -67,7 +100,8 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned) {
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
   const std::lock_guard<std::recursive_mutex> guard(lock);
-  finish(find(stream));
+  if (find(stream) != stream) fault("a default stream is destroyed");
+  finish(stream);
   const auto is_it = [stream](const CUstream_st &s) { return &s == stream; };
   destroyed.splice(destroyed.end(), streams, std::find_if(streams.begin(), streams.end(), is_it));
   statistics.live_objects--;
