@@ -74,7 +74,6 @@ int thread_count(const bopt_solver *solver, int64_t portions) {
 }
 
 void begin_monitor(bopt_solver *solver, int64_t count, monitor *monitor) {
-  solver->checked_gpus &= ~solver->crowded_gpus;
   solver->distrusted_gpus &= ~solver->crowded_gpus;
   solver->crowded_gpus = 0;
   monitor_begin(monitor, count, solver->time_limit, solver->progress, solver->progress_context);

@@ -36,7 +36,8 @@ struct bopt_solver {
   char *checkpoint; /* or NULL */
 
   gpu_pool pool;
-  gpu_set checked_gpus, distrusted_gpus, crowded_gpus;
+  gpu_set passed_gpus[BOPT_EXECUTOR_CUDA_LIBRARY + 1]; /* each executor's known-answer check */
+  gpu_set distrusted_gpus, crowded_gpus;
   char distrust[256]; /* the latest reason */
 
   analysis analysis;

@@ -166,11 +166,11 @@ static bopt_error set_up(bopt_solver *solver, bopt_factors *f, const bopt_qp *qp
   f->states = calloc((size_t)f->systems, sizeof *f->states);
   if (!f->states) return fail(solver, BOPT_ERROR_MEMORY, "out of memory");
   if (wanted_device(solver) == BOPT_DEVICE_CUDA) {
-    gpu_set gpus = 0;
-    TRY(choose_gpus(solver, -1, false, &gpus));
+    int gpu = 0;
+    TRY(choose_one_gpu(solver, &gpu));
     const int64_t resident = f->method == BOPT_KKT_LU_SPARSE ? 0 : f->systems;
-    TRY(from_gpu(solver, gpu_algebra_open(&solver->pool, __builtin_ctz(gpus), &f->job, resident,
-                                          f->record_cells, &f->gpu)));
+    TRY(from_gpu(
+        solver, gpu_algebra_open(&solver->pool, gpu, &f->job, resident, f->record_cells, &f->gpu)));
   }
   return factor_all(solver, f, qp, solution);
 }

@@ -85,11 +85,14 @@ static bopt_error plan_cpu(bopt_solver *solver, job *job, int64_t sweep_count, r
   return BOPT_OK;
 }
 
-static bool is_worth_a_gpu(const bopt_solver *solver, const layout *shape, int64_t count) {
-  if (is_scalar_method(shape->method) && shape->kkt_form == BOPT_FORM_SPARSE) return false;
+/* How many GPUs the batch would fill, and repay the start of. */
+static int gpus_worth_using(const bopt_solver *solver, const layout *shape, int64_t count) {
+  if (is_scalar_method(shape->method) && shape->kkt_form == BOPT_FORM_SPARSE) return 0;
   const int64_t fewest =
       shape->kkt_form == BOPT_FORM_SPARSE ? THREADS_TO_FILL_A_GPU : TEAMS_TO_FILL_A_GPU;
-  return count >= fewest && (double)count * estimated_seconds(solver, shape) >= SECONDS_WORTH_A_GPU;
+  const double share =
+      fmin(1 / (double)fewest, estimated_seconds(solver, shape) / SECONDS_WORTH_A_GPU);
+  return (int)fmin((double)count * share, MAX_GPUS);
 }
 
 /* A thread's workspace must stay small, and a warp should find work for most of its lanes. A sparse
@@ -128,26 +131,32 @@ bopt_device wanted_device(const bopt_solver *solver) { return device_of(solver, 
 static bopt_error find_gpus(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
   const bopt_device device = device_of(solver, route->plan.executor);
   if (job->nlp.callbacks.values) return BOPT_OK;
+  const layout *shape = main_layout(job);
+  gpu_request wanted = {.home = -1, .most = job->qp.count};
   if (job->qp.memory == BOPT_MEMORY_CUDA || job->result.memory == BOPT_MEMORY_CUDA) {
     if (device != BOPT_DEVICE_AUTO && device != BOPT_DEVICE_CUDA) {
       return fail(solver, BOPT_ERROR_ARGUMENT, "the CPU cannot solve from BOPT_MEMORY_CUDA");
     }
-    int home = -1;
     TRY(discover_gpus(solver));
-    TRY(from_gpu(solver, gpu_find_home(&solver->pool, job, &home)));
-    return choose_gpus(solver, home, device == BOPT_DEVICE_AUTO, &route->gpus);
+    TRY(from_gpu(solver, gpu_find_home(&solver->pool, job, &wanted.home)));
+  } else if (device != BOPT_DEVICE_CUDA) {
+    const int worth = device == BOPT_DEVICE_AUTO ? gpus_worth_using(solver, shape, sweep_count) : 0;
+    if (worth == 0) return BOPT_OK;
+    if (worth < wanted.most) wanted.most = worth;
+    route->optional = true;
   }
-  if (device == BOPT_DEVICE_CUDA) return choose_gpus(solver, -1, false, &route->gpus);
-  route->optional =
-      device == BOPT_DEVICE_AUTO && is_worth_a_gpu(solver, main_layout(job), sweep_count);
-  if (route->optional && choose_gpus(solver, -1, true, &route->gpus) != BOPT_OK) route->gpus = 0;
-  return BOPT_OK;
+  const bopt_executor asked = route->plan.executor;
+  const bopt_executor executor = asked ? asked : gpu_executor(solver, shape, sweep_count);
+  if (executor == BOPT_EXECUTOR_CUDA_LIBRARY) wanted.most = 1; /* it keeps the host busy */
+  if (device == BOPT_DEVICE_AUTO) wanted.checked = executor;
+  const bopt_error error = choose_gpus(solver, wanted, &route->gpus);
+  if (error) route->gpus = 0;
+  if (!error) route->plan.executor = executor;
+  return route->optional ? BOPT_OK : error;
 }
 
-static bopt_error plan_gpu(bopt_solver *solver, job *job, int64_t sweep_count, route *route) {
+static bopt_error plan_gpu(bopt_solver *solver, job *job, route *route) {
   bopt_plan *plan = &route->plan;
-  if (plan->executor == BOPT_EXECUTOR_AUTO)
-    plan->executor = gpu_executor(solver, main_layout(job), sweep_count);
   const bool by_steps = plan->executor == BOPT_EXECUTOR_CUDA_LIBRARY;
   if (by_steps) keep_to_drivers(job);
   plan->method = job->layout.method;
@@ -161,7 +170,6 @@ static bopt_error plan_gpu(bopt_solver *solver, job *job, int64_t sweep_count, r
     if (bytes_of(shape) > plan->workspace_bytes) plan->workspace_bytes = bytes_of(shape);
   }
   plan->lanes = plan->threads = 1;
-  if (by_steps) route->gpus &= -route->gpus; /* it keeps the host busy */
   plan->gpus = __builtin_popcount(route->gpus);
   return BOPT_OK;
 }
@@ -184,5 +192,5 @@ bopt_error make_plan(bopt_solver *solver, request asked, job *job, int64_t sweep
   plan->method = job->layout.method;
   TRY(find_gpus(solver, job, sweep_count, route));
   if (!route->gpus) return plan_cpu(solver, job, sweep_count, route);
-  return plan_gpu(solver, job, sweep_count, route);
+  return plan_gpu(solver, job, route);
 }

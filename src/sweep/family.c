@@ -68,11 +68,10 @@ static bopt_error draw_on_cpu(bopt_solver *solver, const bopt_family *family, co
 
 static bopt_error draw_on_gpu(bopt_solver *solver, const bopt_family *family, const family_shape *f,
                               double **records) {
-  gpu_set gpus = 0;
-  TRY(choose_gpus(solver, -1, false, &gpus));
+  int gpu = 0;
+  TRY(choose_one_gpu(solver, &gpu));
   const family_range range = {*f, family->first};
-  return from_gpu(solver,
-                  gpu_generate(&solver->pool, __builtin_ctz(gpus), &range, family->count, records));
+  return from_gpu(solver, gpu_generate(&solver->pool, gpu, &range, family->count, records));
 }
 
 static bopt_error generate(bopt_solver *solver, const bopt_family *family, bopt_qp *qp,

@@ -1,5 +1,6 @@
 /* Which GPUs and kernels a solver takes, on machines that lack one thing or another. */
 #include "conformance/suite.h"
+#include "cuda/kernels/model/launch.h"
 #include "emulator.h"
 
 #include <string.h>
@@ -80,4 +81,62 @@ Test(choice, the_library_path_is_searched) {
   cr_assert_eq(bopt_set_gpu_library_path(solver, NULL), BOPT_OK);
   cr_assert_eq(factor_one(solver), BOPT_ERROR_NO_DEVICE);
   bopt_destroy(solver);
+}
+
+Test(choice, a_gpu_without_work_gets_no_context) {
+  bopt_solver *solver = solver_on((emulator_setup){.devices = 2});
+  cr_assert_eq(plan_of(solver, BOPT_QP(.count = 1000000, .n = 8)).gpus, 1);
+  const bopt_plan plan = plan_of(solver, large_qp(1000000));
+  cr_assert(plan.gpus == 1 && plan.executor == BOPT_EXECUTOR_CUDA_LIBRARY);
+
+  bopt_set_device(solver, BOPT_DEVICE_CUDA);
+  bopt_qp drawn = BOPT_QP(.count = 0);
+  const bopt_family family = BOPT_FAMILY(.n = 2, .count = 9, .memory = BOPT_MEMORY_CUDA);
+  cr_assert_eq(bopt_generate(solver, &family, &drawn, NULL), BOPT_OK);
+  cr_assert_eq(factor_one(solver), BOPT_OK);
+  const bopt_market market = BOPT_MARKET(.assets = 1, .mean = VALUES(1), .covariance = VALUES(1));
+  const bopt_resampling scenarios = BOPT_RESAMPLING(.scenarios = 9, .points = 2, .periods = 9);
+  cr_assert_eq(bopt_resample(solver, &market, &scenarios, &BOPT_PORTFOLIOS(.status = NULL), NULL),
+               BOPT_OK);
+  cr_assert(emulator_count().has_context[0] && !emulator_count().has_context[1]);
+
+  cr_assert_eq(bopt_self_test(solver, BOPT_EXECUTOR_CUDA_THREAD), BOPT_OK);
+  cr_assert_gt(emulator_count().launches[1], 0);
+  bopt_destroy(solver);
+}
+
+Test(choice, auto_checks_an_executor_once_and_when_it_is_needed) {
+  bopt_solver *solver = solver_on((emulator_setup){.devices = 1, .idle_kernel = step_kernel});
+  const bopt_qp small = BOPT_QP(.count = 1000000, .n = 8);
+  cr_assert_eq(plan_of(solver, small).gpus, 1);
+  const long launches = emulator_count().launches[0];
+  cr_assert_eq(plan_of(solver, small).gpus, 1);
+  cr_assert_eq(emulator_count().launches[0], launches);
+  cr_assert_eq(plan_of(solver, large_qp(1000000)).gpus, 0);
+  bopt_destroy(solver);
+}
+
+static void expect_noticed(bopt_executor executor, const void *kernel, const char *name) {
+  bopt_solver *solver = solver_on((emulator_setup){.devices = 1, .idle_kernel = kernel});
+  cr_expect_eq(bopt_self_test(solver, executor), BOPT_ERROR_DEVICE, "%s: the %s kernel",
+               bopt_executor_name(executor), name);
+  bopt_destroy(solver);
+}
+
+static void expect_passes_noticed(bopt_executor executor, const fused_kernels *kernels) {
+  expect_noticed(executor, kernels->shared, "shared");
+  expect_noticed(executor, kernels->tableau, "tableau");
+  expect_noticed(executor, kernels->quick, "quick");
+  expect_noticed(executor, kernels->sturdy, "sturdy");
+}
+
+Test(choice, the_self_test_notices_each_kernel_that_does_nothing) {
+  expect_passes_noticed(BOPT_EXECUTOR_CUDA_THREAD, &thread_kernels);
+  expect_passes_noticed(BOPT_EXECUTOR_CUDA_WARP, &warp_kernels);
+  expect_passes_noticed(BOPT_EXECUTOR_CUDA_BLOCK, &block_kernels);
+  expect_noticed(BOPT_EXECUTOR_CUDA_THREAD, thread_nonlinear_kernel, "nonlinear");
+  expect_noticed(BOPT_EXECUTOR_CUDA_WARP, warp_nonlinear_kernel, "nonlinear");
+  expect_noticed(BOPT_EXECUTOR_CUDA_THREAD, warp_scalar_kernel, "scalar");
+  expect_noticed(BOPT_EXECUTOR_CUDA_THREAD, draw_kernel, "draw");
+  expect_noticed(BOPT_EXECUTOR_CUDA_THREAD, scenario_kernel, "scenario");
 }

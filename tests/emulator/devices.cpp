@@ -109,6 +109,7 @@ cudaError_t cudaSetDevice(int device) {
   EMULATED_CALL(cudaErrorDevicesUnavailable);
   if (device < 0 || device >= setup.devices) return cudaErrorInvalidDevice;
   current_device = device;
+  statistics.has_context[device] = 1;
   return cudaSuccess;
 }
 
@@ -189,6 +190,7 @@ cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void
   refuse_host_pointers(without_padding);
   statistics.launches[current_device]++;
   statistics.largest_shared_bytes = std::max(statistics.largest_shared_bytes, (long)sharedMem);
+  if (func == setup.idle_kernel) return cudaSuccess;
   return enqueue(stream, [=] {
     run_grid(gridDim.x, blockDim.x, sharedMem, [&] { k.call(func, argument.data()); });
   });

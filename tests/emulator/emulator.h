@@ -21,6 +21,7 @@ typedef struct {
   /* The one folder that has NVIDIA's libraries, or "" if the process has loaded them and none has.
    * With NULL they are everywhere. */
   const char *library_folder;
+  const void *idle_kernel; /* its launches succeed, and do nothing */
 } emulator_setup;
 
 void emulator_configure(emulator_setup wanted);
@@ -33,6 +34,7 @@ int emulator_has_failed(void);
 typedef struct {
   long live_objects; /* allocations and streams */
   long allocations;
+  int has_context[2];
   long launches[2]; /* on each device */
   long largest_shared_bytes, peak_device_bytes;
   long uploaded_bytes, downloaded_bytes;

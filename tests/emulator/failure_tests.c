@@ -33,7 +33,7 @@ static bopt_error automatic(bopt_solver *solver, const bopt_result *out) {
   bopt_qp qp = BOPT_QP(.count = 0);
   TRY(bopt_set_device(solver, BOPT_DEVICE_AUTO));
   TRY(bopt_generate(solver, &family, &qp, NULL));
-  solver->checked_gpus = 3;
+  solver->passed_gpus[BOPT_EXECUTOR_CUDA_THREAD] = 3;
   monitor monitor;
   begin_monitor(solver, COUNT, &monitor);
   return solve_batch(solver, &qp, out, 1000000000, &monitor);
