@@ -12,10 +12,17 @@ if(NOT CMAKE_CUDA_COMPILER)
   set(CMAKE_CUDA_COMPILER ${CUDAToolkit_NVCC_EXECUTABLE})
 endif()
 
-if(BATCHOPT_ALL_GPUS)
-  set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 86-real 89-real 90-real 100-real 120)
-elseif(NOT CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-  set(CMAKE_CUDA_ARCHITECTURES 75) # with PTX, which the driver compiles for any later GPU
+if(BATCHOPT_ALL_GPUS OR (NOT CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS}))
+  include(${CMAKE_CURRENT_LIST_DIR}/gpu_architectures.cmake)
+  execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
+                  OUTPUT_VARIABLE present_gpus RESULT_VARIABLE no_gpu ERROR_QUIET TIMEOUT 30)
+  if(no_gpu)
+    set(present_gpus "") # what it printed is an error, which may hold the driver's version
+  endif()
+  execute_process(COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} --list-gpu-arch OUTPUT_VARIABLE known_gpus)
+  choose_gpu_architectures(CMAKE_CUDA_ARCHITECTURES "${present_gpus}" "${known_gpus}"
+                           ${BATCHOPT_ALL_GPUS})
+  message(STATUS "CUDA architectures: ${CMAKE_CUDA_ARCHITECTURES}")
 endif()
 set(CMAKE_CUDA_STANDARD 17)
 set(CMAKE_CUDA_RUNTIME_LIBRARY None)

@@ -66,4 +66,10 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${PROJECT_BINARY_DIR})
 set(CPACK_DEBIAN_UNSPECIFIED_PACKAGE_NAME batchopt)
 set(CPACK_DEBIAN_UNSPECIFIED_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
 set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "batchopt (= ${PROJECT_VERSION}), openmpi-bin")
+if(BATCHOPT_HAS_CUDA AND NOT BATCHOPT_ALL_GPUS)
+  set(CPACK_PROJECT_CONFIG_FILE ${PROJECT_BINARY_DIR}/few-gpus.cmake)
+  file(WRITE ${CPACK_PROJECT_CONFIG_FILE}
+       "message(WARNING \"This package is compiled only for the CUDA architectures "
+       "${CMAKE_CUDA_ARCHITECTURES}. The preset 'package' compiles for every GPU.\")\n")
+endif()
 include(CPack)

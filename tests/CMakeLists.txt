@@ -46,6 +46,8 @@ target_compile_definitions(test_cli PRIVATE BATCHOPT_COMMAND="$<TARGET_FILE:batc
 add_dependencies(test_cli batchopt_command)
 
 add_test(NAME long_sweeps COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/cli/long-sweeps ${PROJECT_BINARY_DIR})
+add_test(NAME gpu_architectures
+         COMMAND ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/gpu_architectures.cmake)
 
 if(BATCHOPT_HAS_CUDA)
   add_subdirectory(emulator) # it is compiled against the toolkit's headers

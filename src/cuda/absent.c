@@ -13,6 +13,7 @@ bopt_error gpu_discover(gpu_pool *pool) {
 
 // NOLINTBEGIN(misc-unused-parameters)
 void gpu_trim(gpu_pool *pool) {}
+bool gpu_lacks_machine_code(const gpu_pool *pool, int index) { return false; }
 bool gpu_has_libraries(gpu_pool *pool) { return false; }
 void gpu_release(gpu_pool *pool) {}
 void gpu_algebra_close(gpu_algebra *g) {}

@@ -48,6 +48,12 @@ bool has_gpu_libraries(bopt_solver *solver) {
   return gpu_discover(&solver->pool) == BOPT_OK && gpu_has_libraries(&solver->pool);
 }
 
+/* An executor's check has made the driver compile its kernels. */
+static bool must_compile(const bopt_solver *solver, int index, bopt_executor executor) {
+  return gpu_lacks_machine_code(&solver->pool, index) &&
+         !(solver->passed_gpus[executor] >> index & 1);
+}
+
 bopt_error choose_gpus(bopt_solver *solver, gpu_request wanted, gpu_set *chosen) {
   *chosen = 0;
   TRY(discover_gpus(solver));
@@ -55,6 +61,8 @@ bopt_error choose_gpus(bopt_solver *solver, gpu_request wanted, gpu_set *chosen)
   const int first = only >= 0 ? only : 0, last = only >= 0 ? only : solver->pool.count - 1;
   bopt_gpu_info info = BOPT_GPU_INFO();
   for (int i = first; i >= 0 && i <= last; i++) {
+    TRY(describe_gpu(solver, i, BOPT_EXECUTOR_AUTO, &info));
+    if (wanted.ready_only && must_compile(solver, i, wanted.checked)) continue;
     TRY(describe_gpu(solver, i, wanted.checked, &info));
     if (*info.obstacle) continue;
     *chosen |= (gpu_set)1 << i;

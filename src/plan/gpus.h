@@ -10,6 +10,7 @@ typedef struct {
   int home;              /* the GPU that holds the arrays, or -1 */
   int64_t most;          /* that there is work for */
   bopt_executor checked; /* whose known-answer check they must pass; AUTO for none */
+  bool ready_only;       /* the work would not repay compiling the kernels */
 } gpu_request;
 
 /* The first usable ones among those that the options allow, or else the one at home. It leaves the

@@ -143,6 +143,8 @@ static bopt_error find_gpus(bopt_solver *solver, job *job, int64_t sweep_count, 
     const int worth = device == BOPT_DEVICE_AUTO ? gpus_worth_using(solver, shape, sweep_count) : 0;
     if (worth == 0) return BOPT_OK;
     if (worth < wanted.most) wanted.most = worth;
+    wanted.ready_only =
+        (double)sweep_count * estimated_seconds(solver, shape) < SECONDS_WORTH_COMPILING;
     route->optional = true;
   }
   const bopt_executor asked = route->plan.executor;

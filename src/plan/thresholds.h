@@ -119,6 +119,8 @@ enum { MOST_SHARED_LANE_CELLS = 4000000 };
 /* Starting a GPU and checking it takes a good part of a second, so it needs this much of one core's
  * work. */
 #define SECONDS_WORTH_A_GPU 2.0
+/* The same where the driver must compile the kernels first, which takes about a minute. */
+#define SECONDS_WORTH_COMPILING 120.0
 /* Problems that keep a GPU busy, with a team for each and with a thread for each. */
 enum { TEAMS_TO_FILL_A_GPU = 64, THREADS_TO_FILL_A_GPU = 4096 };
 /* n + m, and the registers of a tape, with which a thread's workspace stays in shared memory. */

@@ -116,6 +116,17 @@ Test(choice, auto_checks_an_executor_once_and_when_it_is_needed) {
   bopt_destroy(solver);
 }
 
+/* By the planner's estimate, these batches take one core about 30 s and 300 s. */
+Test(choice, auto_waits_for_the_drivers_compiler_only_with_much_work) {
+  bopt_solver *solver = solver_on((emulator_setup){.devices = 2, .built_for_sm_75 = 1});
+  const bopt_qp moderate = BOPT_QP(.count = 10000000, .n = 8);
+  cr_assert_eq(plan_of(solver, moderate).gpus, 1);
+  cr_assert_eq(emulator_count().launches[1], 0);
+  cr_assert_eq(plan_of(solver, BOPT_QP(.count = 100000000, .n = 8)).gpus, 2);
+  cr_assert_eq(plan_of(solver, moderate).gpus, 2);
+  bopt_destroy(solver);
+}
+
 static void expect_noticed(bopt_executor executor, const void *kernel, const char *name) {
   bopt_solver *solver = solver_on((emulator_setup){.devices = 1, .idle_kernel = kernel});
   cr_expect_eq(bopt_self_test(solver, executor), BOPT_ERROR_DEVICE, "%s: the %s kernel",

@@ -153,6 +153,8 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *prop, int device) {
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *attr, const void *func) {
   EMULATED_CALL(cudaErrorNoKernelImageForDevice);
   *attr = {};
+  attr->binaryVersion = current_device ? 80 : 75;
+  attr->ptxVersion = setup.built_for_sm_75 ? 75 : attr->binaryVersion;
   return kernels().count(func) ? cudaSuccess : cudaErrorInvalidDeviceFunction;
 }
 

@@ -22,6 +22,7 @@ typedef struct {
    * With NULL they are everywhere. */
   const char *library_folder;
   const void *idle_kernel; /* its launches succeed, and do nothing */
+  int built_for_sm_75;     /* alone, so that the second device has no machine code */
 } emulator_setup;
 
 void emulator_configure(emulator_setup wanted);

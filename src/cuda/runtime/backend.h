@@ -29,6 +29,8 @@ typedef struct {
 bopt_error gpu_discover(gpu_pool *pool);
 /* The obstacle is set if the kernels cannot run there. */
 bopt_error gpu_describe(gpu_pool *pool, int index, bopt_gpu_info *info);
+/* Whether the build has only PTX for a GPU that has been described. */
+bool gpu_lacks_machine_code(const gpu_pool *pool, int index);
 /* Whether cuBLAS, cuSOLVER and cuSPARSE can be loaded. It opens no GPU. */
 bool gpu_has_libraries(gpu_pool *pool);
 /* Frees the streams and buffers of solves. They come back when needed. */

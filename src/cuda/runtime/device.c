@@ -81,13 +81,15 @@ static bopt_error describe(gpu_pool *pool, void *context) {
                       .shared_bytes = (int)properties.sharedMemPerBlockOptin,
                       .memory_bytes = (int64_t)properties.totalGlobalMem);
   snprintf(info->name, sizeof info->name, "%s", properties.name);
-  struct cudaFuncAttributes attributes;
+  struct cudaFuncAttributes attributes = {0};
   cudaError_t result = cudaSetDevice(index);
   if (result == cudaSuccess) result = cudaFuncGetAttributes(&attributes, draw_kernel);
   if (result != cudaSuccess) {
     snprintf(info->obstacle, sizeof info->obstacle, "cannot load the kernels on sm_%d%d: %s",
              info->major, info->minor, cudaGetErrorString(result));
   }
+  /* Machine code runs only within the major version that it was compiled for. */
+  device->lacks_machine_code = attributes.ptxVersion / 10 != info->major;
   device->described = result == cudaSuccess; /* the obstacle may pass */
   return BOPT_OK;
 }
@@ -97,6 +99,10 @@ bopt_error gpu_describe(gpu_pool *pool, int index, bopt_gpu_info *info) {
   if (!device->described) TRY(gpu_visit(pool, describe, device));
   *info = device->info;
   return BOPT_OK;
+}
+
+bool gpu_lacks_machine_code(const gpu_pool *pool, int index) {
+  return pool->gpus[index].lacks_machine_code;
 }
 
 static bopt_error regrow(gpu_pool *pool, gpu_buffer *buffer, int64_t bytes, bool pinned) {

@@ -27,6 +27,7 @@ typedef struct {
 typedef struct gpu {
   bopt_gpu_info info;
   bool described;
+  bool lacks_machine_code;
   slot slots[SLOT_COUNT];
   cudaStream_t control; /* carries the stop flag past the running kernels */
   gpu_buffer shared;    /* that flag, and the arrays that all problems share */

@@ -1,0 +1,20 @@
+# The choice of the GPUs to compile for. Run it with cmake -P.
+cmake_minimum_required(VERSION 3.22)
+include(${CMAKE_CURRENT_LIST_DIR}/../cmake/gpu_architectures.cmake)
+
+function(expect wanted present known all_gpus)
+  choose_gpu_architectures(chosen "${present}" "${known}" ${all_gpus})
+  if(NOT chosen STREQUAL wanted)
+    message(SEND_ERROR "For '${present}' it chose ${chosen}, not ${wanted}")
+  endif()
+endfunction()
+
+set(old "compute_70\ncompute_75\ncompute_80\ncompute_86\ncompute_89\ncompute_90\n")
+set(new "compute_120\ncompute_100\n${old}")
+expect("75" "" "${new}" OFF)
+expect("75" "7.0\n" "${old}" OFF)
+expect("89" "8.9\n" "${new}" OFF)
+expect("86-real;120" "12.0\n8.6\n6.1\n8.6\n" "${new}" OFF)
+expect("90" "12.0\n" "${old}" OFF)
+expect("75-real;80-real;86-real;89-real;90-real;100-real;120" "8.9\n" "${new}" ON)
+expect("75-real;80-real;86-real;89-real;90" "" "${old}" ON)
