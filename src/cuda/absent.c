@@ -44,6 +44,7 @@ bopt_error gpu_scenario_step(gpu_pool *pool, int index, const scenario_job *job)
   return gpu_discover(pool);
 }
 const char *gpu_algebra_message(const gpu_algebra *g) { return ""; }
+int gpu_algebra_next_count(const gpu_algebra *g) { return MAX_GPU_BATCH; }
 gpu_view gpu_algebra_send_records(gpu_algebra *g, int64_t first, int count, const double *records) {
   return (gpu_view){0};
 }

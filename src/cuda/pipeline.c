@@ -1,6 +1,7 @@
 /* Deals a batch out to GPUs in chunks. One host thread visits the slots of all GPUs in turn, and
  * gives the next chunk to whichever is free, so a faster GPU takes more. */
 #include "cuda/library/step_driver.h"
+#include "cuda/runtime/pacing.h"
 #include "cuda/runtime/staging.h"
 
 #include <stdlib.h>
@@ -14,8 +15,10 @@ typedef struct {
   mapping maps[MAX_PASSES];
   int slot_count;
   int64_t chunk_size, budget;
+  pace pace; /* of the chunks, up to that size */
   struct {
     int64_t first, count;
+    double start;
   } in_flight[SLOT_COUNT];
 } share;
 
@@ -103,6 +106,7 @@ static bopt_error open_share(gpu_pool *pool, const pipeline *p, share *s) {
     }
   }
   TRY(size_chunks(pool, p, s, &workspace));
+  s->pace = first_pace(device, s->maps->teams_in_block, s->chunk_size);
   const chunk_offsets at = offsets_in_chunk(staged, s->chunk_size);
   int64_t growth = 0;
   for (const slot *slot = device->slots; slot < device->slots + s->slot_count; slot++) {
@@ -182,14 +186,16 @@ static bopt_error visit_slot(gpu_pool *pool, pipeline *p, share *s, int k, bool 
     const cudaError_t state = cudaStreamQuery(stream_of(pool, p, slot));
     if (state == cudaErrorNotReady) return BOPT_OK;
     TRY(gpu_check(pool, state, "a kernel or copy"));
+    adjust_pace(&s->pace, s->in_flight[k].count, monitor_clock() - s->in_flight[k].start);
     unpack_outputs(&p->staging, s->in_flight[k].first, s->in_flight[k].count, slot->pinned.data);
     atomic_fetch_add(&p->monitor->finished, s->in_flight[k].count);
     *changed = true;
   }
-  const int64_t count = least_of(s->chunk_size, p->staging.job->qp.count - p->next);
+  const int64_t count = least_of(s->pace.next, p->staging.job->qp.count - p->next);
   s->in_flight[k].first = p->next;
   s->in_flight[k].count = count;
   if (count == 0) return BOPT_OK;
+  s->in_flight[k].start = monitor_clock();
   p->next += count;
   *changed = true;
   return start_chunk(pool, p, s, slot, s->in_flight[k].first, count);

@@ -8,6 +8,7 @@
 #include "plan/gpus.h"
 #include "plan/layout.h"
 #include "plan/plan.h"
+#include "support/integers.h"
 
 #include <math.h>
 #include <omp.h>
@@ -106,11 +107,11 @@ static bopt_error factor_all(bopt_solver *solver, bopt_factors *f, const bopt_qp
       bopt_destroy(helper);
       release_blas(setting);
     }
+    int count = 0;
     for (int64_t first = 0;
          f->gpu && !judging && f->method != BOPT_KKT_LU_SPARSE && first < f->systems;
-         first += MAX_GPU_BATCH) {
-      const int count =
-          (int)(f->systems - first < MAX_GPU_BATCH ? f->systems - first : MAX_GPU_BATCH);
+         first += count) {
+      count = (int)least_of(f->systems - first, gpu_algebra_next_count(f->gpu));
       const kkt_system s = system_at(f, first);
       const gpu_view view = gpu_algebra_send_records(f->gpu, first, count, s.record.data);
       factor_with(f, f->method, view.algebra, view.job, view.records);

@@ -39,7 +39,7 @@ emulate_kernels(steps bopt_step)
 emulate_kernels(algebra_kernel bopt_algebra)
 
 add_test_program(emulator SOURCES own_tests.cpp LIBRARIES emulator)
-add_test_program(emulated SOURCES choice_tests.c failure_tests.c host_tests.c setups.c
+add_test_program(emulated SOURCES choice_tests.c failure_tests.c host_tests.c setups.c watchdog_tests.c
                  LIBRARIES conformance_suite emulated_kernels library_doubles)
 
 # Only so that the command's GPU reports can be tested. Its times mean nothing.

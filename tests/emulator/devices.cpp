@@ -150,6 +150,14 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *prop, int device) {
   return cudaSuccess;
 }
 
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attr, int device) {
+  EMULATED_CALL(cudaErrorUnknown);
+  if (device < 0 || device >= setup.devices) return cudaErrorInvalidDevice;
+  if (attr != cudaDevAttrKernelExecTimeout) fault("the emulator lacks this device attribute");
+  *value = setup.watchdog;
+  return cudaSuccess;
+}
+
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *attr, const void *func) {
   EMULATED_CALL(cudaErrorNoKernelImageForDevice);
   *attr = {};

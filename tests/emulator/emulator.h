@@ -23,6 +23,7 @@ typedef struct {
   const char *library_folder;
   const void *idle_kernel; /* its launches succeed, and do nothing */
   int built_for_sm_75;     /* alone, so that the second device has no machine code */
+  int watchdog; /* the devices report one; the emulator has no time, and so ends no launch */
 } emulator_setup;
 
 void emulator_configure(emulator_setup wanted);

@@ -1,5 +1,6 @@
 /* Keeps a batch of factors on one GPU, and moves records and right-hand sides to and from it. Each
  * send starts a visit to that GPU, and the fetch that follows ends it. */
+#include "cuda/runtime/pacing.h"
 #include "libraries.h"
 
 #include <stdlib.h>
@@ -14,6 +15,8 @@ struct gpu_algebra {
   gpu_buffer pattern, records, pivots, sides, host_sides;
   int64_t record_cells, side_bytes;
   gpu_view view;
+  pace pace;    /* of the factorizations */
+  double start; /* of the latest */
 };
 
 static bool enter(gpu_algebra *g) {
@@ -45,6 +48,7 @@ bopt_error gpu_algebra_open(gpu_pool *pool, int index, const job *job, int64_t s
   *s = (library_session){.algebra.call = &cuda_algebra, .pool = &g->pool};
   memcpy(g->pool.library_path, pool->library_path, sizeof pool->library_path);
   g->index = index;
+  g->pace = first_pace(pool->gpus + index, 1, MAX_GPU_BATCH);
   g->job = *job;
   g->record_cells = record_cells;
   const int64_t planned_bytes =
@@ -74,6 +78,7 @@ void gpu_algebra_close(gpu_algebra *g) {
 }
 
 const char *gpu_algebra_message(const gpu_algebra *g) { return g->pool.message; }
+int gpu_algebra_next_count(const gpu_algebra *g) { return (int)g->pace.next; }
 const double *gpu_algebra_sides(const gpu_algebra *g) { return (double *)g->host_sides.data; }
 
 static void select_systems(gpu_algebra *g, int64_t first, int count) {
@@ -94,6 +99,7 @@ static int64_t record_bytes(const gpu_algebra *g) {
 
 gpu_view gpu_algebra_send_records(gpu_algebra *g, int64_t first, int count, const double *records) {
   select_systems(g, first, count);
+  g->start = monitor_clock();
   copy(g, g->view.records.data, records, record_bytes(g), cudaMemcpyHostToDevice);
   return g->view;
 }
@@ -104,7 +110,9 @@ bopt_error gpu_algebra_fetch_records(gpu_algebra *g, double *records, int32_t *p
   copy(g, pivots, algebra->pivots,
        (int64_t)algebra->count * g->job.layout.order * (int64_t)sizeof *pivots,
        cudaMemcpyDeviceToHost);
-  return leave(g);
+  TRY(leave(g));
+  adjust_pace(&g->pace, algebra->count, monitor_clock() - g->start);
+  return BOPT_OK;
 }
 
 gpu_view gpu_algebra_send_sides(gpu_algebra *g, int64_t first, int count, const double *sides,

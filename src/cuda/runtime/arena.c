@@ -1,5 +1,6 @@
 /* The memory of a sweep that stays on one GPU, and the kernels between its solves. */
 #include "mapping.h"
+#include "pacing.h"
 
 typedef struct {
   int index;
@@ -32,12 +33,17 @@ static bopt_error copy(gpu_pool *pool, void *context) {
   return finish(pool, gpu_check(pool, result, "cudaMemcpyAsync"));
 }
 
+static bopt_error launch_items(gpu_pool *pool, const void *job, int64_t first, int64_t count) {
+  scenario_launch launch = {*(const scenario_job *)job, first, first + count};
+  return launch_kernel(pool, scenario_kernel, divide_up(count, WARPS_IN_BLOCK),
+                       WARPS_IN_BLOCK * WARP_SIZE, 0, &launch, pool->stream);
+}
+
 static bopt_error step(gpu_pool *pool, void *context) {
   const request *r = context;
-  scenario_launch launch = {*r->job, scenario_items(r->job)};
   CUDA(cudaSetDevice(r->index));
-  return finish(pool, launch_kernel(pool, scenario_kernel, divide_up(launch.items, WARPS_IN_BLOCK),
-                                    WARPS_IN_BLOCK * WARP_SIZE, 0, &launch, pool->stream));
+  return finish(pool, launch_in_pieces(pool, pool->gpus + r->index, scenario_items(r->job),
+                                       pool->stream, launch_items, r->job));
 }
 
 bopt_error gpu_open_arena(gpu_pool *pool, int index, int64_t cells, double **arena) {

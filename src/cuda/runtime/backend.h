@@ -75,6 +75,8 @@ bopt_error gpu_algebra_open(gpu_pool *pool, int index, const job *job, int64_t s
                             int64_t record_cells, gpu_algebra **opened);
 void gpu_algebra_close(gpu_algebra *g);
 const char *gpu_algebra_message(const gpu_algebra *g);
+/* The most records that the next send should have. */
+int gpu_algebra_next_count(const gpu_algebra *g);
 gpu_view gpu_algebra_send_records(gpu_algebra *g, int64_t first, int count, const double *records);
 bopt_error gpu_algebra_fetch_records(gpu_algebra *g, double *records, int32_t *pivots);
 gpu_view gpu_algebra_send_sides(gpu_algebra *g, int64_t first, int count, const double *sides,

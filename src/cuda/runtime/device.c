@@ -75,6 +75,9 @@ static bopt_error describe(gpu_pool *pool, void *context) {
   const int index = (int)(device - pool->gpus);
   struct cudaDeviceProp properties;
   CUDA(cudaGetDeviceProperties(&properties, index));
+  int watchdog = 0;
+  CUDA(cudaDeviceGetAttribute(&watchdog, cudaDevAttrKernelExecTimeout, index));
+  device->has_watchdog = watchdog != 0;
   bopt_gpu_info *info = &device->info;
   *info = BOPT_STRUCT(bopt_gpu_info, .major = properties.major, .minor = properties.minor,
                       .multiprocessors = properties.multiProcessorCount,

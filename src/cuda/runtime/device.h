@@ -28,6 +28,7 @@ typedef struct gpu {
   bopt_gpu_info info;
   bool described;
   bool lacks_machine_code;
+  bool has_watchdog; /* as when it drives a display */
   slot slots[SLOT_COUNT];
   cudaStream_t control; /* carries the stop flag past the running kernels */
   gpu_buffer shared;    /* that flag, and the arrays that all problems share */

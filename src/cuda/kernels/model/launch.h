@@ -69,7 +69,7 @@ typedef struct {
 
 typedef struct {
   scenario_job job;
-  int64_t items;
+  int64_t first, end; /* of the step's items */
 } scenario_launch;
 
 typedef enum {
