@@ -21,7 +21,7 @@ typedef struct bopt_gpu_info {
 
 /* Where there is none, the count is 0 and the error is BOPT_ERROR_NO_DEVICE, with the reason. */
 BOPT_API bopt_error bopt_count_gpus(bopt_solver *solver, int *count);
-/* Runs the known-answer check on that GPU, if this solver has not yet. */
+/* Runs the known-answer check of each executor on that GPU, if this solver has not yet. */
 BOPT_API bopt_error bopt_describe_gpu(bopt_solver *solver, int index, bopt_gpu_info *info);
 
 #define BOPT_ALL_GPUS (-1)
@@ -29,8 +29,12 @@ BOPT_API bopt_error bopt_describe_gpu(bopt_solver *solver, int index, bopt_gpu_i
 BOPT_API bopt_error bopt_set_gpu(bopt_solver *solver, int index);
 /* For each GPU. The default, 0, allows three quarters of what is free. */
 BOPT_API bopt_error bopt_set_gpu_memory_limit(bopt_solver *solver, int64_t bytes);
+/* Folders, separated by colons, in which to look for cuBLAS, cuSOLVER and cuSPARSE before the usual
+ * places. The text is copied. Default NULL, for none. */
+BOPT_API bopt_error bopt_set_gpu_library_path(bopt_solver *solver, const char *folders);
 /* The cudaStream_t on which to solve when an array is on a GPU. The work follows what the stream
- * already holds, and is complete when the call returns. Default NULL, the legacy default stream. */
+ * already holds, and is complete when the call returns. A call whose arrays are all on the host
+ * never touches it. Default NULL, the legacy default stream. */
 BOPT_API bopt_error bopt_set_stream(bopt_solver *solver, void *stream);
 
 /* Solves problems with known answers on one executor, and on the GPUs that the solver may use. A

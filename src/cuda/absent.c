@@ -13,6 +13,8 @@ bopt_error gpu_discover(gpu_pool *pool) {
 
 // NOLINTBEGIN(misc-unused-parameters)
 void gpu_trim(gpu_pool *pool) {}
+bool gpu_lacks_machine_code(const gpu_pool *pool, int index) { return false; }
+bool gpu_has_libraries(gpu_pool *pool) { return false; }
 void gpu_release(gpu_pool *pool) {}
 void gpu_algebra_close(gpu_algebra *g) {}
 bopt_error gpu_describe(gpu_pool *pool, int index, bopt_gpu_info *info) {
@@ -42,6 +44,7 @@ bopt_error gpu_scenario_step(gpu_pool *pool, int index, const scenario_job *job)
   return gpu_discover(pool);
 }
 const char *gpu_algebra_message(const gpu_algebra *g) { return ""; }
+int gpu_algebra_next_count(const gpu_algebra *g) { return MAX_GPU_BATCH; }
 gpu_view gpu_algebra_send_records(gpu_algebra *g, int64_t first, int count, const double *records) {
   return (gpu_view){0};
 }

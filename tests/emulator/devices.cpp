@@ -109,6 +109,7 @@ cudaError_t cudaSetDevice(int device) {
   EMULATED_CALL(cudaErrorDevicesUnavailable);
   if (device < 0 || device >= setup.devices) return cudaErrorInvalidDevice;
   current_device = device;
+  statistics.has_context[device] = 1;
   return cudaSuccess;
 }
 
@@ -149,9 +150,19 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *prop, int device) {
   return cudaSuccess;
 }
 
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attr, int device) {
+  EMULATED_CALL(cudaErrorUnknown);
+  if (device < 0 || device >= setup.devices) return cudaErrorInvalidDevice;
+  if (attr != cudaDevAttrKernelExecTimeout) fault("the emulator lacks this device attribute");
+  *value = setup.watchdog;
+  return cudaSuccess;
+}
+
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *attr, const void *func) {
   EMULATED_CALL(cudaErrorNoKernelImageForDevice);
   *attr = {};
+  attr->binaryVersion = current_device ? 80 : 75;
+  attr->ptxVersion = setup.built_for_sm_75 ? 75 : attr->binaryVersion;
   return kernels().count(func) ? cudaSuccess : cudaErrorInvalidDeviceFunction;
 }
 
@@ -189,6 +200,7 @@ cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void
   refuse_host_pointers(without_padding);
   statistics.launches[current_device]++;
   statistics.largest_shared_bytes = std::max(statistics.largest_shared_bytes, (long)sharedMem);
+  if (func == setup.idle_kernel) return cudaSuccess;
   return enqueue(stream, [=] {
     run_grid(gridDim.x, blockDim.x, sharedMem, [&] { k.call(func, argument.data()); });
   });

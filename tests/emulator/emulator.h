@@ -18,6 +18,12 @@ typedef struct {
   thread_order order;
   size_t memory_bytes; /* of each device; 0 for 1 GiB */
   int wrong_results;   /* the device misreads its inputs slightly */
+  /* The one folder that has NVIDIA's libraries, or "" if the process has loaded them and none has.
+   * With NULL they are everywhere. */
+  const char *library_folder;
+  const void *idle_kernel; /* its launches succeed, and do nothing */
+  int built_for_sm_75;     /* alone, so that the second device has no machine code */
+  int watchdog; /* the devices report one; the emulator has no time, and so ends no launch */
 } emulator_setup;
 
 void emulator_configure(emulator_setup wanted);
@@ -30,6 +36,7 @@ int emulator_has_failed(void);
 typedef struct {
   long live_objects; /* allocations and streams */
   long allocations;
+  int has_context[2];
   long launches[2]; /* on each device */
   long largest_shared_bytes, peak_device_bytes;
   long uploaded_bytes, downloaded_bytes;

@@ -1,6 +1,7 @@
 /* The host side of the CUDA back end, on the emulator. */
 #include "conformance/suite.h"
 #include "emulator.h"
+#include "handle/solver.h"
 #include "support/models.h"
 
 #include <cuda_runtime_api.h>
@@ -123,6 +124,25 @@ Test(gpu, device_arrays_are_used_in_place_after_the_callers_work) {
   bopt_destroy(solver);
 }
 
+/* As Python calls it: the handle is the legacy stream's, and the arrays' GPU is not current. */
+Test(gpu, the_legacy_stream_follows_the_callers_blocking_streams) {
+  bopt_solver *solver = gpu_solver((emulator_setup){.devices = 2}, 0);
+  cudaStream_t blocking = NULL;
+  void *g = NULL, *h = NULL;
+  double x[2];
+  cudaSetDevice(1);
+  cr_assert(!cudaStreamCreateWithFlags(&blocking, 0) && !cudaMalloc(&g, 16) && !cudaMalloc(&h, 8));
+  cudaMemcpyAsync(g, VALUES(2, 6), 16, cudaMemcpyHostToDevice, blocking);
+  cudaMemcpyAsync(h, VALUES(2), 8, cudaMemcpyHostToDevice, cudaStreamPerThread);
+  cudaSetDevice(0);
+  bopt_set_stream(solver, cudaStreamLegacy);
+  const bopt_qp qp = BOPT_QP(.count = 2, .n = 1, .H = bopt_shared(h), .g = bopt_each(g, 1),
+                             .memory = BOPT_MEMORY_CUDA);
+  solve(solver, &qp, &BOPT_RESULT(.x = x));
+  expect_near(x, VALUES(-1, -3), 2, 1e-7);
+  bopt_destroy(solver);
+}
+
 Test(gpu, a_family_stays_on_the_device) {
   bopt_solver *solver = gpu_solver((emulator_setup){.devices = 1}, 0);
   const bopt_family family = BOPT_FAMILY(.n = 3, .count = 5, .memory = BOPT_MEMORY_CUDA);
@@ -196,5 +216,29 @@ Test(gpu, a_missing_gpu_is_explained) {
   bopt_set_gpu(solver, 3);
   cr_assert_eq(bopt_solve_qp(solver, &qp, &BOPT_RESULT(.x = NULL)), BOPT_ERROR_NO_DEVICE);
   cr_assert_not_null(strstr(bopt_error_message(solver), "no GPU 3"));
+  bopt_destroy(solver);
+}
+
+/* The emulator aborts on a stream that does not exist. */
+Test(gpu, calls_on_host_arrays_leave_the_callers_stream_alone) {
+  bopt_solver *solver = gpu_solver((emulator_setup){.devices = 1}, 0);
+  cudaStream_t stream = NULL;
+  cr_assert_eq(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), cudaSuccess);
+  bopt_set_stream(solver, stream);
+  cudaStreamDestroy(stream);
+
+  const bopt_market market =
+      BOPT_MARKET(.assets = 2, .mean = VALUES(1, 2), .covariance = VALUES(1, 0, 0, 2));
+  const bopt_resampling plan = BOPT_RESAMPLING(.scenarios = 3, .points = 2, .periods = 5000);
+  double weights[4];
+  cr_assert_eq(bopt_resample(solver, &market, &plan, &BOPT_PORTFOLIOS(.weights = weights), NULL),
+               BOPT_OK);
+  expect_near(weights, VALUES(2.0 / 3, 1.0 / 3, 0, 1), 4, 0.03);
+  cr_assert_gt(emulator_count().launches[0], 0);
+  cr_assert_eq(solver->pool.stream, stream);
+
+  solve_and_forget(solver, draw(solver, BOPT_FAMILY_LP, 2, 3));
+  cr_assert_eq(bopt_solve_family(solver, &BOPT_FAMILY(.n = 2, .count = 3), &BOPT_RESULT(.x = NULL)),
+               BOPT_OK);
   bopt_destroy(solver);
 }

@@ -10,6 +10,7 @@
 #include <batchopt/gpu.h>
 
 enum { MAX_GPUS = 32, MAX_GPU_BATCH = 65535 /* members of one library call */ };
+enum { MAX_LIBRARY_PATH = 4096 };
 
 /* Bit i stands for GPU i. */
 typedef uint32_t gpu_set;
@@ -20,6 +21,7 @@ typedef struct {
   int count;
   int64_t memory_limit;
   void *stream;
+  char library_path[MAX_LIBRARY_PATH];
   char message[256];
 } gpu_pool;
 
@@ -27,6 +29,10 @@ typedef struct {
 bopt_error gpu_discover(gpu_pool *pool);
 /* The obstacle is set if the kernels cannot run there. */
 bopt_error gpu_describe(gpu_pool *pool, int index, bopt_gpu_info *info);
+/* Whether the build has only PTX for a GPU that has been described. */
+bool gpu_lacks_machine_code(const gpu_pool *pool, int index);
+/* Whether cuBLAS, cuSOLVER and cuSPARSE can be loaded. It opens no GPU. */
+bool gpu_has_libraries(gpu_pool *pool);
 /* Frees the streams and buffers of solves. They come back when needed. */
 void gpu_trim(gpu_pool *pool);
 void gpu_release(gpu_pool *pool);
@@ -69,6 +75,8 @@ bopt_error gpu_algebra_open(gpu_pool *pool, int index, const job *job, int64_t s
                             int64_t record_cells, gpu_algebra **opened);
 void gpu_algebra_close(gpu_algebra *g);
 const char *gpu_algebra_message(const gpu_algebra *g);
+/* The most records that the next send should have. */
+int gpu_algebra_next_count(const gpu_algebra *g);
 gpu_view gpu_algebra_send_records(gpu_algebra *g, int64_t first, int count, const double *records);
 bopt_error gpu_algebra_fetch_records(gpu_algebra *g, double *records, int32_t *pivots);
 gpu_view gpu_algebra_send_sides(gpu_algebra *g, int64_t first, int count, const double *sides,
