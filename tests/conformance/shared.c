@@ -162,24 +162,6 @@ CONFORMANCE(shared, a_member_starts_from_the_active_set_before_it) {
   bopt_destroy(solver);
 }
 
-enum { DIMENSION = 10 };
-
-/* The nearest point of a polytope to one that circles it far away. That is a vertex, so a violated
- * row cannot join a set unless the right one leaves at once, and block pivoting fails. */
-static batch moving_vertex(int64_t count, int faces, double speed) {
-  batch b = batch_new(count, DIMENSION, faces, DENSE_H);
-  for (int64_t i = 0; i < count; i++) {
-    const member p = batch_member(&b, i);
-    for (int j = 0; j < DIMENSION; j++) {
-      p.H[j * (DIMENSION + 1)] = 1;
-      p.g[j] = 1000 * sin(j * j + speed * (j + 1) * (double)i);
-      for (int k = 0; k < faces; k++) row_of(p, k)[j] = sin(pow(k * DIMENSION + j, 2));
-    }
-    for (int k = 0; k < faces; k++) p.row_lower[k] = -1, p.row_upper[k] = 1.5;
-  }
-  return b;
-}
-
 static double mean_iterations(bopt_solver *solver, const bopt_qp *qp, const bopt_result *out) {
   double sum = 0;
   solve(solver, qp, out);
@@ -190,42 +172,86 @@ static double mean_iterations(bopt_solver *solver, const bopt_qp *qp, const bopt
   return sum / (double)qp->count;
 }
 
-CONFORMANCE(shared, a_hot_start_follows_a_moving_vertex) {
+/* An integrator under a moving limit that it may pass at a price. A row is nearly the bound of its
+ * slack, so block pivoting fails where one takes over from the other. */
+CONFORMANCE(shared, a_hot_start_follows_soft_limits) {
+  enum { HORIZON = 10, SIZE = 2 * HORIZON };
   if (!has_tableau(s) || s->executor >= BOPT_EXECUTOR_CUDA_THREAD) return; /* all start at once */
   bopt_solver *solver = open_solver(s);
-  batch b = moving_vertex(400, 30, 0.0005);
+  batch b = batch_new(400, SIZE, HORIZON, DENSE_H);
   const bopt_qp qp = sharing(b.qp);
+  bopt_plan plan = BOPT_PLAN();
+  cr_assert_eq(bopt_plan_qp(solver, &qp, &plan), BOPT_OK);
+  for (int64_t i = 0; i < qp.count; i++) {
+    const member p = batch_member(&b, i);
+    for (int k = 0, slack = HORIZON; k < HORIZON; k++, slack++) {
+      p.H[k * (SIZE + 1)] = p.upper[k] = 1;
+      p.lower[k] = row_of(p, k)[slack] = -1;
+      p.H[slack * (SIZE + 1)] = 0.01;
+      p.g[slack] = 10;
+      p.lower[slack] = 0;
+      for (int j = 0; j <= k; j++) row_of(p, k)[j] = 0.2;
+      p.row_upper[k] = sin(0.5 * k + 0.12 * (double)i / plan.lanes) - 0.5;
+    }
+  }
+  bopt_result afresh = result_new(qp.count, SIZE, HORIZON);
   bopt_set_threads(solver, 1);
-  const double hot = mean_iterations(solver, &qp, &b.out);
+  const double iterations = mean_iterations(solver, &qp, &b.out);
+  cr_assert_lt(iterations, 3.8, "%g", iterations);
   bopt_set_max_iterations(solver, 5000);
-  const double afresh = mean_iterations(solver, &qp, &b.out);
-  cr_assert_lt(hot, afresh / 4, "%g and %g", hot, afresh);
-  cr_assert_lt(afresh, 3.3 * DIMENSION, "%g", afresh);
+  solve(solver, &qp, &afresh);
+  for (int64_t i = 0; i < qp.count; i++)
+    cr_assert(same_answer(&b.out, i, &afresh, i, SIZE, HORIZON), "problem %ld differs", (long)i);
+  result_free(&afresh);
   batch_free(&b);
   bopt_destroy(solver);
 }
 
-/* With so many faces, some searches run out of room for their pivots. */
-CONFORMANCE(shared, a_long_search_ends_on_the_bits_of_a_guess) {
-  enum { FACES = 100 };
+enum { DIMENSION = 10, FACES = 100 };
+
+/* The nearest point of a polytope to one far away, which is a vertex. */
+static void set_vertex_problem(member p, double time) {
+  for (int j = 0; j < DIMENSION; j++) {
+    p.H[j * (DIMENSION + 1)] = 1;
+    p.g[j] = 1000 * sin(j * j + (j + 1) * time);
+    for (int k = 0; k < FACES; k++) row_of(p, k)[j] = sin(pow(k * DIMENSION + j, 2));
+  }
+  for (int k = 0; k < FACES; k++) p.row_lower[k] = -1, p.row_upper[k] = 1.5;
+}
+
+CONFORMANCE(shared, a_vertex_takes_about_four_pivots_for_each_variable) {
   if (!has_tableau(s)) return;
   bopt_solver *solver = open_solver(s);
-  const int count = 2 + scaled_count(s, 100);
-  batch b = moving_vertex(count, FACES, 0.1), copies = moving_vertex(16, FACES, 0);
-  const bopt_qp qp = sharing(b.qp), repeated = sharing(copies.qp);
-  bopt_set_threads(solver, 1);
-  solve(solver, &qp, &b.out);
-  int longest = 0;
-  for (int i = 0; i < count; i++) {
-    expect_status(&qp, &b.out, i, BOPT_OPTIMAL);
-    if (b.out.iterations[i] > b.out.iterations[longest]) longest = i;
-  }
-  for (int i = 0; i < 16; i++) member_copy(batch_member(&b, longest), batch_member(&copies, i));
-  solve(solver, &repeated, &copies.out);
-  for (int i = 0; i < 16; i++)
-    cr_assert(same_answer(&b.out, longest, &copies.out, i, DIMENSION, FACES));
+  batch b = batch_new(5 + scaled_count(s, 100), DIMENSION, FACES, DENSE_H);
+  for (int64_t i = 0; i < b.qp.count; i++) set_vertex_problem(batch_member(&b, i), 0.1 * (double)i);
+  const bopt_qp qp = sharing(b.qp);
+  const double iterations = mean_iterations(solver, &qp, &b.out);
+  cr_assert_lt(iterations, 4.5 * DIMENSION, "%g", iterations);
   batch_free(&b);
-  batch_free(&copies);
+  bopt_destroy(solver);
+}
+
+/* A few of these searches run out of room for their pivots. */
+CONFORMANCE(shared, a_long_search_ends_on_the_bits_of_a_guess) {
+  if (!has_tableau(s)) return;
+  bopt_solver *solver = open_solver(s);
+  const int count = 5 + scaled_count(s, 600);
+  batch b = batch_new(count, DIMENSION, FACES, DENSE_H);
+  batch reversed = batch_new(count, DIMENSION, FACES, DENSE_H);
+  for (int i = 0; i < count; i++) {
+    set_vertex_problem(batch_member(&b, i), 0.004 * i);
+    member_copy(batch_member(&b, i), batch_member(&reversed, count - 1 - i));
+  }
+  const bopt_qp forwards = sharing(b.qp), backwards = sharing(reversed.qp);
+  bopt_set_threads(solver, 1);
+  solve(solver, &forwards, &b.out);
+  solve(solver, &backwards, &reversed.out);
+  for (int i = 0; i < count; i++) {
+    expect_status(&forwards, &b.out, i, BOPT_OPTIMAL);
+    cr_assert(same_answer(&b.out, i, &reversed.out, count - 1 - i, DIMENSION, FACES), "%d", i);
+  }
+  batch_free(&b);
+  batch_free(&reversed);
   bopt_destroy(solver);
 }
 
