@@ -179,6 +179,6 @@ FN dual_outcome find_active_set(task *t, tableau *b, gram_source from, mask whic
     choose_next_index(t, b, s, &progress);
   }
   outcome.converged = which & has_converged(progress);
-  outcome.unfinished = progress.running;
+  if (!t->stop) outcome.unfinished = progress.running;
   return outcome;
 }

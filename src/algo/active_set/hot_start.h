@@ -49,7 +49,8 @@ FN void drop_constraint(const task *t, tableau *b, mask which, real q) {
   set_tableau_entry(b, which, q, e);
 }
 
-/* Leaves these problems where the method can go on, or else the tableau without room for pivots. */
+/* Drops constraints until all multipliers have their signs. Should the room for pivots end first,
+ * the method takes no step either. */
 BULK void hot_start(task *t, tableau *b, mask which, reals origin) {
   move_to_new_limits(b, origin);
   while (b->pivots < b->most_pivots) {

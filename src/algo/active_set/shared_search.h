@@ -10,7 +10,7 @@
 #include "hot_start.h"
 #include "working_set.h"
 
-enum { MOST_MISSES = 11, FEWEST_FOR_HOT_START = 8, MOST_REINVERSIONS = 8 };
+enum { MOST_MISSES = 11, FEWEST_FOR_HOT_START = 8, MOST_REINVERSIONS = 3 };
 
 /* Each wrong member of a guess takes back what this many right ones gain. */
 #define CHANGE_COST 2.0
@@ -45,6 +45,12 @@ FN int affordable_corrections(const task *t) {
   return (int)(pivots * (900 + 60 * w + 1.2 * w * k) / trial);
 }
 
+/* Whether a search has the room to reach a set of this size, and to reinvert it. A guess may find
+ * no other. */
+FN mask is_within_reach(const tableau *b, real size) {
+  return 4.0 * size <= (double)b->most_pivots;
+}
+
 /* Solves on the working sets, and corrects those that are clearly wrong. Returns which of these
  * problems have ended on a set that is clearly right. *has_point says whether it formed x. */
 BULK mask settle_working_set(task *t, const tableau *b, mask which, bool *has_point) {
@@ -59,7 +65,7 @@ BULK mask settle_working_set(task *t, const tableau *b, mask which, bool *has_po
     } else {
       values_from_gram(t, b->order, value);
     }
-    which &= t->guess.least_pivot > LEAST_WORKING_PIVOT;
+    which &= (t->guess.least_pivot > LEAST_WORKING_PIVOT) & is_within_reach(b, t->guess.own_size);
     const working_verdict verdict = judge_working_set(t, b, value, room);
     const bool worth_it = corrections < affordable_corrections(t);
     if (!worth_it || !anyone(which & verdict.wrong)) return without(which, verdict.doubtful);
@@ -106,7 +112,8 @@ BULK dual_outcome continue_search(task *t, tableau *b, mask which) {
   return outcome;
 }
 
-/* With a proximal term, starting afresh fails too often to promise the same answer. */
+/* With a proximal term, a search often ends on a step that rounding has made endless. A guess would
+ * then give another answer than the later passes. */
 FN bool may_guess(const task *t) { return t->job->guesses && !form_of(t)->regularized; }
 
 /* After a few misses, each lengthens a pause. A neighbour's set often needs no correction, so its
@@ -152,13 +159,16 @@ FN void empty_tableau(const task *t, tableau *b) {
   b->pivots = 0;
 }
 
-/* Goes on with searches that have no room for more pivots, since a guess could have settled their
- * problems. Their ways now depend on the neighbours, so their sets are judged as guesses are.
- * Returns the problems that it settles. */
+/* Goes on with searches whose room for pivots has run out. Left to a later pass, their problems
+ * would get other bits than from a guess. The room that a reinversion leaves depends on the
+ * neighbours, so the sets are judged as guesses are. Returns the problems that it settles. */
 BULK mask search_after_reinversion(task *t, tableau *b, mask unfinished) {
   const working_set s = working_set_of(t);
   mask converged = nobody();
   for (int round = 0; round < MOST_REINVERSIONS && anyone(unfinished); round++) {
+    real size = splat(0);
+    EACH(k, b->order) size += magnitude(b->side[k]);
+    unfinished &= is_within_reach(b, team_sum(size));
     replace_working_set(t, unfinished, unfinished, b->side);
     empty_tableau(t, b);
     reinvert(t, b, unfinished, s.side);

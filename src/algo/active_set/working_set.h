@@ -151,6 +151,7 @@ BULK void factor_working_gram(task *t) {
   EACH(i, size) worst = larger(worst, pick(s.pivot[i] > 0, diagonal[i] / s.pivot[i], splat(1e300)));
   t->guess.least_pivot = only(fits, 1.0 / team_max(worst));
   t->guess.size = size;
+  t->guess.own_size = own_size;
   t->guess.factored = true;
   team_sync();
   if (anyone(is_ill_conditioned(t))) estimate_gains(t, &s, diagonal);
@@ -247,7 +248,7 @@ FN real size_of_step(const task *t, const working_set *s) {
 }
 
 /* Judges y and value, which is C x. Leaves in room each slack or multiplier that is clearly below
- * zero, in that norm, and 0 for the others. No verdict depends on a neighbour. */
+ * zero, in that norm, and 0 for the others. */
 BULK working_verdict judge_working_set(const task *t, const tableau *b, reals value, reals room) {
   const working_set s = working_set_of(t);
   const double *norm = shared_numbers(t, form_of(t)->norm);

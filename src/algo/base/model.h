@@ -17,6 +17,7 @@
  *
  *   1. Branch on anyone(mask) alone, and only to skip work that would change nothing for the
  *      problems outside the mask. Then no problem's bits depend on its neighbours.
+ *      active_set/shared_search.h is the one exception, and says why.
  *   2. A function that writes an array ends with team_sync(). Only the thread that EACH gave an
  *      index to may use that entry before then.
  *   3. larger() and team_max() may drop a NaN. Where a NaN must be seen, carry it in a sum. */

@@ -82,10 +82,11 @@ typedef struct {
 typedef struct {
   bool factored;
   int size, last_size; /* the largest among these problems, and among those before */
-  real least_pivot;    /* as a share of its diagonal entry */
-  int misses, pause;   /* guesses that failed lately, and groups to go without one */
-  int pivots;          /* that the last search left in the tableau, or 0 if they are of no use */
-  bool alike;          /* the last active sets were much like the one before them */
+  real own_size;
+  real least_pivot;  /* as a share of its diagonal entry */
+  int misses, pause; /* guesses that failed lately, and groups to go without one */
+  int pivots;        /* that the last search left in the tableau, or 0 if they are of no use */
+  bool alike;        /* the last active sets were much like the one before them */
 } guess_state;
 
 typedef struct {
