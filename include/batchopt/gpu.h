@@ -21,7 +21,7 @@ typedef struct bopt_gpu_info {
 
 /* Where there is none, the count is 0 and the error is BOPT_ERROR_NO_DEVICE, with the reason. */
 BOPT_API bopt_error bopt_count_gpus(bopt_solver *solver, int *count);
-/* Runs the known-answer check of each executor on that GPU, if this solver has not yet. */
+/* Runs the known-answer check of the fused kernels on that GPU, if this solver has not yet. */
 BOPT_API bopt_error bopt_describe_gpu(bopt_solver *solver, int index, bopt_gpu_info *info);
 
 #define BOPT_ALL_GPUS (-1)

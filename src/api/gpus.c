@@ -17,9 +17,7 @@ bopt_error bopt_describe_gpu(bopt_solver *solver, int index, bopt_gpu_info *info
   bopt_gpu_info found;
   TRY(IMPORT(solver, bopt_gpu_info, memory_bytes, info, &found));
   TRY(discover_gpus(solver));
-  const bopt_executor last =
-      has_gpu_libraries(solver) ? BOPT_EXECUTOR_CUDA_LIBRARY : BOPT_EXECUTOR_CUDA_BLOCK;
-  for (bopt_executor e = BOPT_EXECUTOR_CUDA_THREAD; e <= last; e++)
+  for (bopt_executor e = BOPT_EXECUTOR_CUDA_THREAD; e <= BOPT_EXECUTOR_CUDA_BLOCK; e++)
     TRY(describe_gpu(solver, index, e, &found));
   export_struct(&found, sizeof found, info);
   return BOPT_OK;
