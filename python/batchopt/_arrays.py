@@ -124,6 +124,8 @@ def output(value: Any, shape: tuple[int, ...], inputs: Iterable[Operand]) -> Flo
     written = span(array)
     for given in inputs:
         read = span(given.values)
+        if given.name == "initvals" and isinstance(array, DeviceArray) and read == written:
+            continue  # a warm start in place
         if max(read.start, written.start) < min(read.stop, written.stop):
             raise ValueError(f"out overlaps an input, {given.name}")
     return array

@@ -83,6 +83,13 @@ def test_a_read_only_array_is_an_input_but_no_out(streams):
 
 
 @every_protocol
+def test_a_warm_start_may_be_solved_in_place(wrap, streams):
+    x = np.ones((3, 2))
+    batchopt.solve_qp(np.eye(2), np.tile([3.0, 4.0], (3, 1)), initvals=wrap(x), out=wrap(x))
+    assert np.allclose(x, [-3, -4])
+
+
+@every_protocol
 def test_out_may_adjoin_an_input_but_not_overlap_it(wrap, streams):
     memory = np.arange(14.0)
     q = memory[4:10].reshape(2, 3)[:, :2]  # from 4 to 8
