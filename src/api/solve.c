@@ -8,8 +8,10 @@
 bopt_error solve_on_gpus(bopt_solver *solver, const job *job, const family_range *family,
                          route *route, monitor *monitor) {
   const int64_t finished = atomic_load(&monitor->finished);
-  const bopt_error error = from_gpu(
-      solver, gpu_solve(&solver->pool, route->gpus, route->plan.executor, job, family, monitor));
+  const int threads = thread_count(solver, job->qp.count);
+  const bopt_error error =
+      from_gpu(solver, gpu_solve(&solver->pool, route->gpus, route->plan.executor, job, family,
+                                 threads, monitor));
   if (!error || !route->optional) return error;
   distrust_gpus(solver, route->gpus, error);
   route->gpus = 0;

@@ -1,5 +1,5 @@
 set(host_sources library/algebra.c runtime/arena.c runtime/device.c runtime/generate.c library/libraries.c runtime/mapping.c pipeline.c runtime/placement.c
-                 library/loader.c library/resident_factors.c library/sparse_algebra.c runtime/pacing.c runtime/staging.c library/step_driver.c)
+                 library/loader.c library/resident_factors.c library/sparse_algebra.c runtime/pacing.c runtime/staging.c runtime/transfers.c library/step_driver.c)
 set(kernel_sources kernels/algebra_kernel.cu kernels/block.cu kernels/draw.cu kernels/scenario.cu kernels/steps.cu kernels/thread.cu
                    kernels/thread_nonlinear.cu kernels/warp.cu kernels/warp_nonlinear.cu kernels/warp_scalar.cu)
 

@@ -22,7 +22,7 @@ bopt_error gpu_describe(gpu_pool *pool, int index, bopt_gpu_info *info) {
 }
 bopt_error gpu_find_home(gpu_pool *pool, const job *job, int *index) { return gpu_discover(pool); }
 bopt_error gpu_solve(gpu_pool *pool, gpu_set gpus, bopt_executor executor, const job *job,
-                     const family_range *family, monitor *monitor) {
+                     const family_range *family, int threads, monitor *monitor) {
   return gpu_discover(pool);
 }
 bopt_error gpu_generate(gpu_pool *pool, int index, const family_range *family, int64_t count,

@@ -2,7 +2,7 @@
  * gives the next chunk to whichever is free, so a faster GPU takes more. */
 #include "cuda/library/step_driver.h"
 #include "cuda/runtime/pacing.h"
-#include "cuda/runtime/staging.h"
+#include "cuda/runtime/transfers.h"
 
 #include <stdlib.h>
 
@@ -24,6 +24,8 @@ typedef struct {
 
 typedef struct {
   staging staging;
+  transfers transfers;
+  int threads;
   bopt_executor executor;
   monitor *monitor;
   share shares[MAX_GPUS];
@@ -152,9 +154,7 @@ static bopt_error start_chunk(gpu_pool *pool, const pipeline *p, const share *s,
                               .members = (double *)(arrays + at.inputs)};
     TRY(launch_draw(pool, draw, slot->workspace, stream));
   } else if (staged->input_bytes && (!p->stop || is_nonlinear(&staged->job->layout))) {
-    pack_inputs(staged, first, count, slot->pinned.data);
-    CUDA(cudaMemcpyAsync(arrays + at.inputs, slot->pinned.data + at.inputs,
-                         (size_t)(at.queue - at.inputs), cudaMemcpyHostToDevice, stream));
+    TRY(upload_inputs(pool, &p->transfers, first, count, slot, stream));
   }
   const solve_launch launch = {
       .job = chunk_job(staged, first, count, shared, arrays),
@@ -172,11 +172,7 @@ static bopt_error start_chunk(gpu_pool *pool, const pipeline *p, const share *s,
   } else {
     TRY(launch_solve(pool, s->maps, launch, slot->workspace.data, stream));
   }
-  if (at.inputs) {
-    CUDA(cudaMemcpyAsync(slot->pinned.data, arrays, (size_t)at.inputs, cudaMemcpyDeviceToHost,
-                         stream));
-  }
-  return BOPT_OK;
+  return download_outputs(pool, &p->transfers, first, count, slot, stream);
 }
 
 /* Collects the slot's chunk if it is done, and starts another. Sets *changed if it did either. */
@@ -187,7 +183,7 @@ static bopt_error visit_slot(gpu_pool *pool, pipeline *p, share *s, int k, bool 
     if (state == cudaErrorNotReady) return BOPT_OK;
     TRY(gpu_check(pool, state, "a kernel or copy"));
     adjust_pace(&s->pace, s->in_flight[k].count, monitor_clock() - s->in_flight[k].start);
-    unpack_outputs(&p->staging, s->in_flight[k].first, s->in_flight[k].count, slot->pinned.data);
+    unpack_outputs(&p->transfers, s->in_flight[k].first, s->in_flight[k].count, slot);
     atomic_fetch_add(&p->monitor->finished, s->in_flight[k].count);
     *changed = true;
   }
@@ -206,6 +202,7 @@ static bopt_error run(gpu_pool *pool, void *context) {
   share *const end = p->shares + p->share_count;
   p->stop = monitor_poll(p->monitor, true);
   for (share *s = p->shares; s < end; s++) TRY(open_share(pool, p, s));
+  TRY(plan_transfers(pool, &p->staging, p->threads, &p->transfers));
   for (bool busy = true; busy;) {
     const int known = p->stop;
     p->stop = monitor_poll(p->monitor, true);
@@ -234,8 +231,8 @@ static bopt_error run_and_drain(gpu_pool *pool, void *context) {
 }
 
 bopt_error gpu_solve(gpu_pool *pool, gpu_set gpus, bopt_executor executor, const job *job,
-                     const family_range *family, monitor *monitor) {
-  pipeline p = {.executor = executor, .monitor = monitor};
+                     const family_range *family, int threads, monitor *monitor) {
+  pipeline p = {.threads = threads, .executor = executor, .monitor = monitor};
   TRY(plan_staging(pool, job, family, &p.staging));
   for (int i = 0; i < pool->count && p.share_count < job->qp.count; i++) {
     if (gpus >> i & 1) p.shares[p.share_count++] = (share){.index = i, .device = pool->gpus + i};

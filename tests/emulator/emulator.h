@@ -33,13 +33,16 @@ void emulator_fail_after(long calls);
 /* Whether that failure has happened. */
 int emulator_has_failed(void);
 
+/* From now on, counts the bytes that go straight between this host memory and a device. */
+void emulator_watch(const void *start, size_t bytes);
+
 typedef struct {
   long live_objects; /* allocations and streams */
   long allocations;
   int has_context[2];
   long launches[2]; /* on each device */
   long largest_shared_bytes, peak_device_bytes;
-  long uploaded_bytes, downloaded_bytes;
+  long uploaded_bytes, downloaded_bytes, watched_bytes;
   long most_busy_streams;
 } emulator_statistics;
 

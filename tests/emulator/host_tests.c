@@ -84,10 +84,60 @@ Test(gpu, shared_matrices_go_once_and_a_repeat_allocates_nothing) {
   const bopt_qp qp = draw(solver, BOPT_FAMILY_QP_SHARED, 3, 2000);
   solve_and_forget(solver, qp);
   const emulator_statistics first = emulator_count();
-  const long analysis_bytes = first.uploaded_bytes - 8L * (3 * 3 + 6 * 3 + 2000 * (3 + 6));
-  cr_assert(analysis_bytes > 0 && analysis_bytes < 2000, "%ld", analysis_bytes);
-  solve_and_forget(solver, qp);
+  bopt_qp half = qp;
+  half.count = 1000;
+  solve_and_forget(solver, half);
+  const long second_bytes = emulator_count().uploaded_bytes - first.uploaded_bytes;
+  cr_assert_eq(first.uploaded_bytes - second_bytes, 8L * 1000 * (3 + 6));
   cr_assert_eq(emulator_count().allocations, first.allocations);
+  bopt_destroy(solver);
+}
+
+enum { COPIED_COUNT = 500, COPIED_N = 2 };
+
+/* Minimizes |x|^2 / 2 + g'x, with g and x in one block of memory. Returns the bytes of that which
+ * were copied straight. */
+static long solve_in_block(double *block, int stride, int threads) {
+  bopt_solver *solver = gpu_solver((emulator_setup){.devices = 1}, 0);
+  double *g = block, *x = block + COPIED_COUNT * stride;
+  for (int i = 0; i < COPIED_COUNT * stride; i++) g[i] = i;
+  const bopt_qp qp = BOPT_QP(.count = COPIED_COUNT, .n = COPIED_N, .H = SHARED(1, 0, 0, 1),
+                             .g = bopt_each(g, stride));
+  bopt_set_threads(solver, threads);
+  emulator_watch(block, sizeof *block * COPIED_COUNT * (stride + COPIED_N));
+  solve(solver, &qp, &BOPT_RESULT(.x = x));
+  for (int i = 0; i < COPIED_COUNT * COPIED_N; i++) {
+    if (fabs(x[i] + g[i / COPIED_N * stride + i % COPIED_N]) < 1e-9) continue;
+    cr_assert_fail("entry %d is %g", i, x[i]);
+  }
+  bopt_destroy(solver);
+  return emulator_count().watched_bytes;
+}
+
+Test(gpu, host_arrays_go_straight_where_that_is_quicker) {
+  const long array_bytes = 8L * COPIED_COUNT * COPIED_N;
+  double *pageable = allocate(3 * (size_t)array_bytes, 1), *pinned = NULL;
+  cr_assert_eq(solve_in_block(pageable, COPIED_N, 1), array_bytes);
+  cr_assert_eq(solve_in_block(pageable, COPIED_N, 3), 0);
+  cr_assert_eq(cudaMallocHost((void **)&pinned, 3 * (size_t)array_bytes), cudaSuccess);
+  cr_assert_eq(solve_in_block(pinned, COPIED_N, 3), 2 * array_bytes);
+  cr_assert_eq(solve_in_block(pinned, COPIED_N + 1, 3), array_bytes);
+  cudaFreeHost(pinned);
+  free(pageable);
+}
+
+Test(gpu, packing_on_several_threads_changes_no_bit) {
+  bopt_solver *solver = gpu_solver((emulator_setup){.devices = 1}, BOPT_EXECUTOR_CUDA_THREAD);
+  const bopt_qp qp =
+      draw(solver, BOPT_FAMILY_QP_INEQ, 12, 1001); /* A has most of a megabyte in each chunk */
+  bopt_set_threads(solver, 1);
+  bopt_result alone = solve_well(solver, &qp);
+  bopt_set_threads(solver, 3);
+  bopt_result together = solve_well(solver, &qp);
+  for (int64_t i = 0; i < qp.count; i++)
+    cr_assert(same_answer(&alone, i, &together, i, qp.n, qp.m));
+  result_free(&alone);
+  result_free(&together);
   bopt_destroy(solver);
 }
 

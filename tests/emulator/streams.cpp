@@ -123,6 +123,14 @@ cudaError_t cudaStreamQuery(cudaStream_t stream) {
   return cudaErrorNotReady;
 }
 
+static uintptr_t watched_start, watched_size;
+
+void emulator_watch(const void *start, size_t bytes) {
+  watched_start = (uintptr_t)start;
+  watched_size = bytes;
+  statistics.watched_bytes = 0;
+}
+
 cudaError_t cudaMemcpyAsync(void *dst, const void *src, size_t count, cudaMemcpyKind kind,
                             cudaStream_t stream) {
   EMULATED_CALL(cudaErrorUnknown);
@@ -138,6 +146,8 @@ cudaError_t cudaMemcpyAsync(void *dst, const void *src, size_t count, cudaMemcpy
     return cudaErrorInvalidValue;
   }
   (upload ? statistics.uploaded_bytes : statistics.downloaded_bytes) += (long)count;
+  if ((uintptr_t)(upload ? src : dst) - watched_start < watched_size)
+    statistics.watched_bytes += (long)count;
   if (!upload || is_pinned(src, count)) return enqueue(stream, [=] { memcpy(dst, src, count); });
   /* Pageable memory is read before the call returns. */
   std::vector<char> staged((const char *)src, (const char *)src + count);

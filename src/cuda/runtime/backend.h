@@ -46,9 +46,9 @@ typedef struct {
   int64_t first;
 } family_range;
 
-/* family may be NULL. */
+/* family may be NULL. The threads copy host arrays. */
 bopt_error gpu_solve(gpu_pool *pool, gpu_set gpus, bopt_executor executor, const job *job,
-                     const family_range *family, monitor *monitor);
+                     const family_range *family, int threads, monitor *monitor);
 /* Leaves the shared record at *records, and the members' after it. */
 bopt_error gpu_generate(gpu_pool *pool, int index, const family_range *family, int64_t count,
                         double **records);

@@ -1,10 +1,7 @@
 #include "staging.h"
 
-#include <string.h>
-
 /* Each array starts a memory transaction of its own. */
 static int64_t aligned(int64_t bytes) { return divide_up(bytes, 256) * 256; }
-static int64_t bytes_of(input in) { return in.length * (int64_t)sizeof(double); }
 
 /* The planner's own arrays: the sparse pattern, and the two of the batch's analysis. */
 enum { PLANNED_ARRAYS = 3 };
@@ -48,8 +45,8 @@ bopt_error plan_staging(gpu_pool *pool, const job *job, const family_range *fami
     const bopt_array array = *inputs.item[i].array;
     TRY(locate(pool, array.data, qp.memory, array.stride ? COPIED_BY_CHUNK : COPIED_ONCE, &s->home,
                s->inputs + i));
-    if (s->inputs[i] == COPIED_ONCE) s->shared_bytes += aligned(bytes_of(inputs.item[i]));
-    if (s->inputs[i] == COPIED_BY_CHUNK) s->input_bytes += bytes_of(inputs.item[i]);
+    if (s->inputs[i] == COPIED_ONCE) s->shared_bytes += aligned(input_bytes(inputs.item[i]));
+    if (s->inputs[i] == COPIED_BY_CHUNK) s->input_bytes += input_bytes(inputs.item[i]);
   }
   const planned_list planned = planned_arrays(job);
   for (int i = 0; i < PLANNED_ARRAYS; i++) s->planned_bytes += aligned(planned.item[i].bytes);
@@ -91,6 +88,12 @@ static int64_t place_outputs(const staging *s, int64_t first, int64_t count, cha
   return used;
 }
 
+output_list outputs_in_chunk(const staging *s, int64_t first, int64_t count, char *arrays) {
+  output_list list;
+  place_outputs(s, first, count, arrays, &list);
+  return list;
+}
+
 chunk_offsets offsets_in_chunk(const staging *s, int64_t count) {
   output_list unused;
   chunk_offsets at = {.inputs = place_outputs(s, 0, count, NULL, &unused)};
@@ -112,9 +115,9 @@ bopt_error upload_shared(gpu_pool *pool, const staging *s, char *shared, cudaStr
   const input_list inputs = job_inputs(&copy);
   for (int i = 0; i < JOB_INPUT_COUNT; i++) {
     if (s->inputs[i] != COPIED_ONCE) continue;
-    CUDA(cudaMemcpyAsync(shared, inputs.item[i].array->data, (size_t)bytes_of(inputs.item[i]),
+    CUDA(cudaMemcpyAsync(shared, inputs.item[i].array->data, (size_t)input_bytes(inputs.item[i]),
                          cudaMemcpyHostToDevice, stream));
-    shared += aligned(bytes_of(inputs.item[i]));
+    shared += aligned(input_bytes(inputs.item[i]));
   }
   return BOPT_OK;
 }
@@ -141,7 +144,7 @@ job chunk_job(const staging *s, int64_t first, int64_t count, char *shared, char
       in.array->data += first * in.array->stride;
     } else if (s->inputs[i] == COPIED_ONCE) {
       in.array->data = (double *)shared;
-      shared += aligned(bytes_of(in));
+      shared += aligned(input_bytes(in));
     } else if (s->inputs[i] == COPIED_BY_CHUNK) {
       *in.array = bopt_each(next, in.length);
       next += count * in.length;
@@ -149,30 +152,4 @@ job chunk_job(const staging *s, int64_t first, int64_t count, char *shared, char
   }
   chunk.qp.H_pattern = chunk.qp.A_pattern = (bopt_pattern){NULL, NULL};
   return chunk;
-}
-
-void pack_inputs(const staging *s, int64_t first, int64_t count, char *pinned) {
-  job copy = *s->job;
-  const input_list inputs = job_inputs(&copy);
-  char *to = pinned + offsets_in_chunk(s, count).inputs;
-  for (int i = 0; i < JOB_INPUT_COUNT; i++) {
-    if (s->inputs[i] != COPIED_BY_CHUNK) continue;
-    const bopt_array from = *inputs.item[i].array;
-    const int64_t run = from.stride == inputs.item[i].length ? count : 1;
-    const int64_t bytes = run * bytes_of(inputs.item[i]);
-    for (int64_t k = 0; k < count; k += run, to += bytes) {
-      memcpy(to, from.data + (first + k) * from.stride, (size_t)bytes);
-    }
-  }
-}
-
-void unpack_outputs(const staging *s, int64_t first, int64_t count, char *pinned) {
-  const output_list to = outputs_of(&s->job->result, s->job->qp.n, s->job->qp.m);
-  output_list from;
-  place_outputs(s, first, count, pinned, &from);
-  for (int i = 0; i < OUTPUT_COUNT; i++) {
-    const output o = to.item[i];
-    if (s->outputs[i] != COPIED_BY_CHUNK || !from.item[i].data) continue;
-    memcpy(o.data + first * o.bytes, from.item[i].data, (size_t)(count * o.bytes));
-  }
 }

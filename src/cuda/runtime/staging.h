@@ -28,9 +28,10 @@ chunk_offsets offsets_in_chunk(const staging *s, int64_t count);
 bopt_error upload_shared(gpu_pool *pool, const staging *s, char *shared, cudaStream_t stream);
 /* The job of a chunk whose buffer is at arrays. */
 job chunk_job(const staging *s, int64_t first, int64_t count, char *shared, char *arrays);
-/* Between the caller's arrays and the pinned copy of a chunk's buffer. */
-void pack_inputs(const staging *s, int64_t first, int64_t count, char *pinned);
-void unpack_outputs(const staging *s, int64_t first, int64_t count, char *pinned);
+output_list outputs_in_chunk(const staging *s, int64_t first, int64_t count, char *arrays);
+
+/* Of one problem. */
+static inline int64_t input_bytes(input in) { return in.length * (int64_t)sizeof(double); }
 
 /* Of one problem, in the lists that a pass leaves to the next. */
 static inline int64_t retry_bytes(const staging *s) {
