@@ -5,9 +5,9 @@ find_library(CJSON_LIBRARY cjson REQUIRED)
 add_library(batchopt_cli OBJECT
   main.c
   commands/ampl.c commands/bench.c commands/bench_crossover.c commands/bench_recycle.c
-  commands/bench_shared.c commands/devices.c commands/frontier.c commands/multistart.c
-  commands/resample.c commands/solve.c
-  plots/iterates.c plots/plot.c plots/portfolios.c
+  commands/bench_shared.c commands/devices.c commands/frontier.c commands/machine_report.c
+  commands/multistart.c commands/race.c commands/resample.c commands/solve.c
+  plots/iterates.c plots/plot.c plots/portfolios.c plots/speeds.c
   models/expanded.c models/problem.c models/search.c models/trace.c
   portfolios/market_input.c portfolios/points.c
   options/file_names.c options/options.c options/settings.c

@@ -31,6 +31,7 @@ static const command commands[] = {
      run_devices},
     {"selftest", "", "Checks known answers on every executor of this machine.", SELFTEST,
      run_selftest},
+    {"report", "", "Tests this machine, and times its CPU against its GPU.", REPORT, run_report},
 };
 enum { COMMAND_COUNT = sizeof commands / sizeof *commands };
 

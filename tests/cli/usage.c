@@ -26,6 +26,18 @@ Test(usage, mistakes) {
   expect_complaint("bench stray", "unexpected argument");
 }
 
+Test(usage, report_tests_the_machine_and_times_growing_batches) {
+  const char *text = run_well("report --size 3 --count 2000 --plot speeds.svg");
+  const char *const parts[] = {"CPU: ", "reference    passed", "qp-ineq       3       100",
+                               "3      1000", "portfolio     3       100"};
+  for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+    cr_assert_not_null(text = strstr(text, parts[i]), "%s", parts[i]);
+  cr_assert_null(strstr(text, "10000"));
+  cr_assert_not_null(strstr(read_file("speeds.svg"), "n = 3"));
+  expect_complaint("report --family recycle", "qp-ineq");
+  expect_complaint("report --device cpu", "chooses the devices");
+}
+
 Test(usage, bench_prints_json) {
   cJSON *line =
       cJSON_Parse(run_well("--device reference bench --family lp --size 6 --count 1e2 --json"));

@@ -52,6 +52,11 @@ add_test(NAME emulated_selftest COMMAND emulated_command selftest)
 add_test(NAME emulated_bench COMMAND emulated_command bench --family lp --size 4 --count 40)
 set_tests_properties(emulated_bench PROPERTIES PASS_REGULAR_EXPRESSION
                      "40 +40 tableau +cuda-thread[^\n]* with transfers\n.*40 +40 [^\n]* without transfers")
+add_test(NAME emulated_report COMMAND emulated_command report --family lp --size 3 --count 30
+                                      --plot ${CMAKE_CURRENT_BINARY_DIR}/report.png)
+set_tests_properties(emulated_report PROPERTIES FAIL_REGULAR_EXPRESSION "FAILED|gnuplot"
+                     PASS_REGULAR_EXPRESSION
+                     "GPU 1: .*cuda-block +GPU 1: passed.*lp +3 +30 [ .0-9]+ cuda-thread +0 ")
 
 add_executable(emulated_example two_devices.c ${PROJECT_SOURCE_DIR}/examples/device.c)
 target_link_libraries(emulated_example PRIVATE emulated_kernels library_doubles)

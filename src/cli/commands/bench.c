@@ -1,44 +1,12 @@
-/* batchopt bench
- *
- * Problems are drawn in pieces, so memory does not grow with their count. Only the solves are
- * timed. The contenders take turns on each piece, so that a noisy machine treats them alike. */
+/* batchopt bench */
 #include "bench_shared.h"
 #include "cli/process/output.h"
 #include "cli/process/ranks.h"
 #include "commands.h"
+#include "race.h"
 
 #include <inttypes.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
-
-enum { MAX_CONTENDERS = 16, PIECE_BYTES = 64 << 20 };
-
-typedef struct {
-  bopt_device device; /* AUTO leaves the solver as the options set it */
-  bopt_executor executor;
-  bopt_method method; /* likewise */
-  bool resident;
-  int threads;
-  bopt_plan plan;
-  double seconds;
-  double error; /* the largest in x, against the planted optimum */
-  int64_t solved, iterations;
-} contender;
-
-typedef struct {
-  bopt_family family;
-  contender contenders[MAX_CONTENDERS];
-  int contender_count;
-} race;
-
-static void enter(race *r, contender c) { r->contenders[r->contender_count++] = c; }
-
-static void enter_gpu(race *r, bopt_executor executor, int threads) {
-  enter(r, (contender){.device = BOPT_DEVICE_CUDA, .executor = executor, .threads = threads});
-  enter(r, r->contenders[r->contender_count - 1]);
-  r->contenders[r->contender_count - 1].resident = true;
-}
 
 static bool compares_methods(const options *o) { return o->method && !strcmp(o->method, "all"); }
 
@@ -66,95 +34,6 @@ static void choose_contenders(const options *o, bopt_solver *solver, race *r) {
   if (!o->compare) enter_gpu(r, BOPT_EXECUTOR_AUTO, threads);
   for (bopt_executor e = BOPT_EXECUTOR_REFERENCE; o->compare && bopt_executor_name(e); e++) {
     if (is_cuda_executor(e) && can_run(solver, e)) enter_gpu(r, e, threads);
-  }
-}
-
-static void tally(contender *c, const bopt_qp *qp, bopt_array planted, const bopt_result *out) {
-  for (int64_t i = 0; i < qp->count; i++) {
-    c->iterations += out->iterations[i];
-    if (out->status[i] != BOPT_OPTIMAL) continue;
-    c->solved++;
-    for (int j = 0; j < qp->n && planted.data; j++) {
-      c->error = fmax(c->error, fabs(out->x[i * qp->n + j] - planted.data[i * planted.stride + j]));
-    }
-  }
-}
-
-/* A resident contender finds its problems on the GPU. It is timed without outputs, so that nothing
- * is copied, and solves again to have its answers counted. */
-static bool take_turn(bopt_solver *solver, contender *c, bopt_family piece, bopt_qp qp,
-                      const bopt_result *out) {
-  if (c->device != BOPT_DEVICE_AUTO) bopt_set_device(solver, c->device);
-  if (c->executor != BOPT_EXECUTOR_AUTO) bopt_set_executor(solver, c->executor);
-  if (c->method != BOPT_METHOD_AUTO) bopt_set_method(solver, c->method);
-  bopt_set_threads(solver, c->threads);
-  piece.memory = BOPT_MEMORY_CUDA;
-  if (c->resident && bopt_generate(solver, &piece, &qp, NULL)) return false;
-  if (!c->plan.struct_size) {
-    c->plan = BOPT_PLAN();
-    if (bopt_plan_qp(solver, &qp, &c->plan)) return false;
-    /* Loading the kernels and pinning memory happen once in a program's life. */
-    if (c->plan.gpus && bopt_solve_qp(solver, &qp, out)) return false;
-  }
-  const double start = seconds_now();
-  if (bopt_solve_qp(solver, &qp, c->resident ? &BOPT_RESULT(.x = NULL) : out)) return false;
-  c->seconds += seconds_now() - start;
-  return !c->resident || !bopt_solve_qp(solver, &qp, out);
-}
-
-static bool run_piece(bopt_solver *solver, race *r, const bopt_family *piece,
-                      const bopt_result *out) {
-  bopt_qp qp = BOPT_QP(.count = 0);
-  bopt_array planted;
-  if (!succeeded(solver, bopt_generate(solver, piece, &qp, &planted))) return false;
-  for (contender *c = r->contenders; c < r->contenders + r->contender_count; c++) {
-    if (!take_turn(solver, c, *piece, qp, out)) return complain("%s", bopt_error_message(solver));
-    tally(c, &qp, planted, out);
-  }
-  return true;
-}
-
-static bool run_race(bopt_solver *solver, race *r) {
-  const int64_t n = r->family.n, count = r->family.count;
-  const bool gpu = r->contenders[r->contender_count - 1].resident; /* it needs more at once */
-  int64_t most = ((gpu ? 8 : 1) * PIECE_BYTES / (8 * (3 * n * n + 5 * n)) / 16 + 1) * 16;
-  share_among_ranks(&most, sizeof most, 0);
-  const int64_t share = (count - 1) / ranks.size + 1;
-  most = (share - 1) / ((share - 1) / most + 1) + 1; /* equal pieces */
-  const bopt_result out = BOPT_RESULT(.status = calloc(most, sizeof(bopt_status)),
-                                      .iterations = calloc(most, sizeof(int32_t)),
-                                      .x = calloc(most * n, sizeof(double)));
-  bool ran = (out.status && out.iterations && out.x) || complain("out of memory");
-  progress_line progress = {0};
-  bopt_family piece = r->family;
-  for (piece.first = most * ranks.rank; ran && piece.first < count;
-       piece.first += most * ranks.size) {
-    if (is_terminal(stderr)) show_progress(&progress, piece.first, count);
-    piece.count = count - piece.first < most ? count - piece.first : most;
-    ran = run_piece(solver, r, &piece, &out);
-  }
-  show_progress(&progress, count, count);
-  free(out.status);
-  free(out.iterations);
-  free(out.x);
-  return ran;
-}
-
-/* The first rank's contenders gain the others' work. The slowest rank sets the time. */
-static void gather_ranks(race *r) {
-  for (int rank = 1; rank < ranks.size; rank++) {
-    race other = *r;
-    share_among_ranks(&other, sizeof other, rank);
-    for (int i = 0; i < r->contender_count && ranks.rank == 0; i++) {
-      const contender *theirs = other.contenders + (i < other.contender_count ? i : 0);
-      contender *c = r->contenders + i;
-      c->seconds = fmax(c->seconds, theirs->seconds);
-      c->error = fmax(c->error, theirs->error);
-      c->solved += theirs->solved;
-      c->iterations += theirs->iterations;
-      c->plan.threads += theirs->plan.threads;
-      c->plan.gpus += theirs->plan.gpus;
-    }
   }
 }
 
@@ -203,7 +82,6 @@ static exit_status bench_one(const options *o, bopt_solver *solver, bopt_family_
                                   .count = o->count > 0 ? o->count : usual_count)};
   choose_contenders(o, solver, &r);
   if (!run_race(solver, &r)) return BAD_INPUT;
-  gather_ranks(&r);
   exit_status status = ALL_DEFINITE;
   for (int i = 0; i < r.contender_count && ranks.rank == 0; i++) {
     if (o->json && !print_object(&r, r.contenders + i, out)) return BAD_INPUT;

@@ -10,7 +10,7 @@
 typedef exit_status command_function(const options *o, bopt_solver *solver, FILE *out);
 
 command_function run_solve, run_multistart, run_frontier, run_resample, run_bench, run_devices,
-    run_selftest;
+    run_selftest, run_report;
 /* The families of bench that have a table of their own. */
 command_function bench_recycle, bench_crossover;
 
