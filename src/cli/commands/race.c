@@ -1,5 +1,6 @@
 #include "race.h"
 
+#include "cli/process/output.h"
 #include "cli/process/ranks.h"
 #include "cli/process/report.h"
 
