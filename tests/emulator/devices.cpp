@@ -40,12 +40,16 @@ std::map<const void *, kernel> &kernels() {
   return known;
 }
 
+/* Two small ints side by side can point into AddressSanitizer's shadow, or into its heap. */
+bool may_be_two_ints(uintptr_t word) {
+  return word >> 46 == 0 || (word >> 44 == 6 && (uint32_t)word < 1U << 22);
+}
+
 /* A kernel would read host memory here without a fault, so its argument is searched for it. */
 void refuse_host_pointers(const std::vector<char *> &words) {
   const auto page = (uintptr_t)sysconf(_SC_PAGESIZE);
   for (char *word : words) {
-    /* Two small ints side by side would point into AddressSanitizer's shadow, which lies lower. */
-    if ((uintptr_t)word >> 46 == 0 || device_of(word, 0) >= 0) continue;
+    if (may_be_two_ints((uintptr_t)word) || device_of(word, 0) >= 0) continue;
     unsigned char resident = 0;
     if (mincore(word - (uintptr_t)word % page, 1, &resident) == 0) {
       fault("a kernel was given a pointer to host memory");
