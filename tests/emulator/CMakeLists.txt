@@ -18,8 +18,6 @@ target_link_libraries(emulated_batchopt PRIVATE batchopt_core batchopt_gpu_host 
 add_library(emulated_kernels OBJECT)
 target_link_libraries(emulated_kernels PRIVATE batchopt_internal PUBLIC emulator emulated_batchopt)
 target_compile_options(emulated_kernels PRIVATE -O1) # their time goes to switching threads
-# A test keeps kernels idle, and the next then reads statuses from memory that nothing has written.
-target_compile_options(emulated_kernels PRIVATE $<$<BOOL:${BATCHOPT_SANITIZE}>:-fno-sanitize=enum>)
 function(emulate_kernels file)
   set(text "#include \"device_code.h\"\n#include \"cuda/kernels/${file}.cu\" // NOLINT\n")
   foreach(kernel ${ARGN})
